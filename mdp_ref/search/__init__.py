@@ -1,0 +1,9 @@
+"""What every algorithm shares: stop rules, random numbers, events, bookkeeping and the result."""
+
+from mdp_ref.search.events import Observer
+from mdp_ref.search.random import Random
+from mdp_ref.search.result import Interrupted, Result
+from mdp_ref.search.run import Run
+from mdp_ref.search.stop import StopReason, StopRule
+
+__all__ = ["Interrupted", "Observer", "Random", "Result", "Run", "StopReason", "StopRule"]

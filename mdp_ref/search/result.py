@@ -1,0 +1,58 @@
+"""What a run returns."""
+
+from dataclasses import dataclass
+
+from mdp_ref.formulation import Label, Number
+from mdp_ref.search.stop import StopReason
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The best solution that a run found, and how the run went."""
+
+    algorithm: str
+    n: int
+    m: int
+    value: Number
+    """z of `selected`, recomputed from the distances."""
+    selected: tuple[int, ...]
+    """The chosen elements, as sorted 0-based positions."""
+    labels: tuple[Label, ...]
+    """The same elements, as the source names them."""
+    iterations: int
+    best_iteration: int
+    """The last improving iteration, "U.M." in chapter 4's tables. It is 0 for the start."""
+    restarts: int
+    seed: int | None
+    """The seed that repeats the run. None if none was given and none was needed."""
+    stop_reason: StopReason
+    seconds: float
+    """The search with its set-up, without reading the input."""
+    best_seconds: float
+    """The time of the last improvement."""
+    bound: Number | None = None
+    """A value that no solution exceeds, if one was computed."""
+    root_relaxation: float | None = None
+    """The value of the integer program's linear relaxation, U_b in Table 2.11."""
+
+    @property
+    def gap(self) -> float | None:
+        """(bound - value) / |value|, as in §2.6. None without a bound, or if only the value is 0."""
+        if self.bound is None:
+            return None
+        if self.optimal:
+            return 0.0
+        return (self.bound - self.value) / abs(self.value) if self.value else None
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the bound proves that the solution is optimal."""
+        return self.bound is not None and self.bound <= self.value
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a run. `result` holds the best solution found until then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result

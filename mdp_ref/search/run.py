@@ -1,0 +1,143 @@
+"""The bookkeeping of one run: its iteration, its best solution, its clock and its observer."""
+
+import math
+import time
+from types import TracebackType
+from typing import NamedTuple, Self
+
+from mdp_ref.formulation import Instance, Number, Solution, objective
+from mdp_ref.search.events import Event, NewBest, Observer
+from mdp_ref.search.random import Random
+from mdp_ref.search.result import Interrupted, Result
+from mdp_ref.search.stop import StopReason, StopRule
+
+
+class _Best(NamedTuple):
+    selected: tuple[int, ...]
+    value: Number
+    iteration: int
+    seconds: float
+
+
+class _OutOfTime(Exception):
+    """Unwinds from `Run.check_time` to the end of the run's `with` block."""
+
+
+class Run:
+    """One run of one algorithm, whose loop goes inside `with run:`.
+
+    The block ends early when `check_time` finds the time up. Ctrl-C leaves it as `Interrupted`,
+    which carries the best solution so far.
+    """
+
+    def __init__(
+        self,
+        algorithm: str,
+        instance: Instance,
+        stop: StopRule | None = None,
+        seed: int | None = None,
+        observer: Observer | None = None,
+    ) -> None:
+        self._started = time.perf_counter()
+        self.algorithm = algorithm
+        self.instance = instance
+        self.stop = stop or StopRule()
+        self.observer = observer
+        self.random = Random(seed)
+        self.iteration = 0
+        self.restarts = 0
+        self.stop_reason: StopReason = "completed"
+        self.in_hand: Solution | None = None
+        """A feasible solution still being worked on. It is offered if the run is cut short."""
+        self._seeded = seed is not None
+        self._best = _Best((), -math.inf, 0, 0.0)
+
+    @property
+    def best_value(self) -> Number:
+        """z(s*), which is -∞ before the first solution."""
+        return self._best.value
+
+    @property
+    def best_iteration(self) -> int:
+        """The iteration that found s*."""
+        return self._best.iteration
+
+    @property
+    def seconds(self) -> float:
+        """The time since the run began."""
+        return time.perf_counter() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        """The time until the limit, which is ∞ without one."""
+        return math.inf if self.stop.time_limit is None else self.stop.time_limit - self.seconds
+
+    def next_iteration(self) -> bool:
+        """Begin the next iteration, unless the stop rule ends the run."""
+        if reason := self._reason_to_stop():
+            self.stop_reason = reason
+            return False
+        self.iteration += 1
+        return True
+
+    def offer(self, solution: Solution) -> None:
+        """If z(s) > z(s*), then s* := s."""
+        if solution.beats(self._best.value):
+            self.record(tuple(solution.inside.tolist()), solution.value)
+
+    def record(self, selected: tuple[int, ...], value: Number) -> None:
+        """Make `selected` the best solution."""
+        self._best = _Best(selected, value, self.iteration, self.seconds)
+        self.emit(NewBest(self.iteration, selected, value, self._best.seconds))
+
+    def emit(self, event: Event) -> None:
+        """Tell the observer, if there is one."""
+        if self.observer is not None:
+            self.observer(event)
+
+    def check_time(self) -> None:
+        """End the run here if its time is up. Steps that can take long call this as they go."""
+        if self.seconds_left <= 0:
+            raise _OutOfTime
+
+    def result(self) -> Result:
+        """The run so far."""
+        selected = tuple(sorted(self._best.selected))
+        return Result(
+            algorithm=self.algorithm,
+            n=self.instance.n,
+            m=self.instance.m,
+            value=objective(self.instance, selected),
+            selected=selected,
+            labels=tuple(self.instance.labels[i] for i in selected),
+            iterations=self.iteration,
+            best_iteration=self._best.iteration,
+            restarts=self.restarts,
+            seed=self.random.seed if self._seeded or self.random.drawn else None,
+            stop_reason=self.stop_reason,
+            seconds=self.seconds,
+            best_seconds=self._best.seconds,
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> bool:
+        if not isinstance(error, _OutOfTime | KeyboardInterrupt):
+            return False
+        self.stop_reason = "time" if isinstance(error, _OutOfTime) else "interrupted"
+        if self.in_hand is not None:
+            self.offer(self.in_hand)
+        if isinstance(error, KeyboardInterrupt) and self._best.selected:
+            raise Interrupted(self.result()) from None
+        return isinstance(error, _OutOfTime)
+
+    def _reason_to_stop(self) -> StopReason | None:
+        stop, best = self.stop, self._best
+        if stop.target is not None and best.selected and best.value >= stop.target - self.instance.tolerance:
+            return "target"
+        if stop.iterations is not None and self.iteration >= stop.iterations:
+            return "iterations"
+        if stop.stall is not None and self.iteration - best.iteration >= stop.stall:
+            return "stall"
+        return "time" if self.seconds_left <= 0 else None
