@@ -1,0 +1,1 @@
+"""Chapter 4: the benchmark instances, the printed tables, and campaigns of runs."""

@@ -1,0 +1,29 @@
+"""§4.1: instances of Andrade's four types. The originals are not available; these are our own."""
+
+import numpy as np
+
+from mdp_ref.formulation import Values
+from mdp_ref.search import Random
+
+DIMENSIONS = 6
+"""The thesis gives none for type A. Six integer coordinates give values near the printed ones."""
+
+SECOND_HALF = {"b": (1, 9999), "c": (1, 4999), "d": (5000, 9999)}
+"""Half of the distances are uniform in 1..9999, and the other half in this range."""
+
+
+def andrade_matrix(kind: str, n: int, seed: int) -> Values:
+    """A matrix of type "a", "b", "c" or "d"."""
+    random = Random(seed)
+    if kind == "a":
+        points = 1 + random.below(9, n * DIMENSIONS).reshape(n, DIMENSIONS)
+        return np.sqrt([((points - point) ** 2).sum(axis=1) for point in points])
+
+    pairs = n * (n - 1) // 2
+    low, high = SECOND_HALF[kind]
+    distances = 1 + random.below(9999, pairs)
+    half = np.argsort(random.bits(pairs), kind="stable")[: pairs // 2]
+    distances[half] = low + random.below(high - low + 1, len(half))
+    upper = np.zeros((n, n), np.int16)
+    upper[~np.tri(n, dtype=bool)] = distances
+    return upper + upper.T

@@ -1,0 +1,100 @@
+"""Instances by name. None is stored as a file: each is regenerated from its seed."""
+
+import re
+from collections.abc import Callable
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mdp_ref.benchmarks.andrade import andrade_matrix
+from mdp_ref.benchmarks.palubeckis import DENSITIES, palubeckis_matrix
+from mdp_ref.benchmarks.silva import silva_matrix
+from mdp_ref.benchmarks.stored import stored_rows
+from mdp_ref.errors import InputError, unknown
+from mdp_ref.formulation import Instance, Values
+from mdp_ref.formulation.validation import checked_m
+
+TABLE_A2 = (
+    (0, 3, 5, 1, 7, 4, 3),
+    (3, 0, 5, 2, 6, 2, 2),
+    (5, 5, 0, 4, 5, 5, 6),
+    (1, 2, 4, 0, 4, 2, 1),
+    (7, 6, 5, 4, 0, 6, 2),
+    (4, 2, 5, 2, 6, 0, 6),
+    (3, 2, 6, 1, 2, 6, 0),
+)
+
+GENERATED = re.compile(r"(silva|andrade-[abcd])-n(\d{1,18})-m(\d{1,18})-s(\d{1,20})")
+GENERATED_FORMS = "silva-nN-mM-sSEED or andrade-{a,b,c,d}-nN-mM-sSEED"
+MAX_GENERATED_N = 5000
+
+
+class Named(NamedTuple):
+    """How to make one instance."""
+
+    name: str
+    n: int
+    m: int
+    matrix: Callable[[], Values]
+    alias: str | None = None
+    """Its name in MDPLIB."""
+    first_label: int = 0
+
+    def instance(self) -> Instance:
+        """Regenerate it."""
+        labels = range(self.first_label, self.first_label + self.n)
+        return Instance(self.matrix(), self.m, labels=labels, name=self.name)
+
+
+@cache
+def catalogue() -> tuple[Named, ...]:
+    """The example of Table A.2, Silva's 20 instances, and Palubeckis's ten."""
+    entries = [Named("table-a2", 7, 4, partial(np.array, TABLE_A2), first_label=1)]
+    for number, row in enumerate(stored_rows("silva_seeds"), 1):
+        n, m, seed = int(row["n"]), int(row["m"]), int(row["seed"])
+        alias = f"SOM-b_{number}_n{n}_m{m}"
+        entries.append(Named(f"matrizn{n}m{m}", n, m, partial(silva_matrix, n, seed), alias))
+    for n in (3000, 5000):
+        for number, density in enumerate(DENSITIES, 1):
+            entries.append(Named(f"p{n}_{number}", n, n // 2, partial(palubeckis_matrix, n, density)))
+    return tuple(entries)
+
+
+@cache
+def names() -> dict[str, Named]:
+    """The catalogue under every name it answers to, such as "SOM-b_1_n100_m10" and "SOM-b_1"."""
+    known = {entry.name: entry for entry in catalogue()}
+    for entry in catalogue():
+        if entry.alias:
+            known[entry.alias] = known[entry.alias.partition("_n")[0]] = entry
+    return known
+
+
+def find(name: str) -> Named | None:
+    """The catalogue's entry or the generated instance that `name` stands for, in any case."""
+    if match := GENERATED.fullmatch(name.lower()):
+        family, (n, m, seed) = match[1], map(int, match.groups()[1:])
+        if not 1 <= n <= MAX_GENERATED_N:
+            raise InputError(f"{name}: n must be from 1 to {MAX_GENERATED_N}")
+        generator = silva_matrix if family == "silva" else partial(andrade_matrix, family[-1])
+        return Named(match[0], n, checked_m(m, n), partial(generator, n, seed))
+    return next((entry for known, entry in names().items() if known.lower() == name.lower()), None)
+
+
+def not_found(name: str, what: str = "instance") -> InputError:
+    """The error for a name that `find` does not know."""
+    if match := re.fullmatch(r"([abcd])(\d{3})m(\d+)", name):
+        like = f"andrade-{match[1]}-n{int(match[2])}-m{match[3]}-s1"
+        return InputError(f"Andrade's {name} is not available; {like} is another instance of its type")
+    if name.lower().startswith(("silva", "andrade")) and "." not in name:
+        return InputError(f"unknown {what} {name!r}; generated instances are named {GENERATED_FORMS}")
+    return unknown(what, name, names())
+
+
+def named_instance(name: str) -> Instance:
+    """Regenerate the instance called `name`."""
+    entry = find(name)
+    if entry is None:
+        raise not_found(name)
+    return entry.instance()
