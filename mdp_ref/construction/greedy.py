@@ -1,7 +1,7 @@
 """§3.1.1: the greedy solution from which the tabu search starts."""
 
 from mdp_ref.formulation import Instance, Solution, first_maximum
-from mdp_ref.search import Observer, Result, Run, StopRule
+from mdp_ref.search import DEFAULT_STOP, Observer, Result, Run, StopRule
 from mdp_ref.search.events import Started
 
 
@@ -26,13 +26,13 @@ def greedy_solution(instance: Instance) -> Solution:
 def greedy(
     instance: Instance,
     *,
-    stop: StopRule | None = None,
+    stop: StopRule = DEFAULT_STOP,
     seed: int | None = None,
     observer: Observer | None = None,
 ) -> Result:
     """The greedy construction as an algorithm of its own. It always runs to its end."""
     with Run("greedy", instance, stop, seed, observer) as run:
         solution = greedy_solution(instance)
-        run.emit(Started(0, tuple(solution.inside.tolist()), solution.value))
+        run.emit(Started(0, solution.elements, solution.value))
         run.offer(solution)
     return run.result()

@@ -109,5 +109,11 @@ class Instance:
         other._m = checked_m(m, self.n)
         return other
 
+    def with_name(self, name: str | None) -> Self:
+        """The same instance under another name."""
+        other = copy.copy(self)
+        other._name = name
+        return other
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}(name={self._name!r}, n={self.n}, m={self._m})"

@@ -52,6 +52,11 @@ class Solution(NamedTuple):
         return d_out
 
     @property
+    def elements(self) -> tuple[int, ...]:
+        """M in order, as plain integers."""
+        return tuple(self.inside.tolist())
+
+    @property
     def members(self) -> frozenset[int]:
         """M without its order."""
         return frozenset(self.inside.tolist())

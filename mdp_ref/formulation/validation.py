@@ -85,13 +85,13 @@ def _symmetrise(d: Values, precision: float, largest: Number, labels: Sequence[L
     Noise is a `precision` share of the entry itself, or the last digits of the largest entry.
     """
     least_noise = precision**2 * largest
-    for i in np.flatnonzero(d.diagonal()):
+    for i in np.flatnonzero(d.diagonal()).tolist():
         if abs(d[i, i]) > precision * np.median(abs(d[i])) + least_noise:
             raise InputError(f"{_entry(d, labels, i, i)}, but the diagonal must be zero")
         d[i, i] = 0
-    for i in np.flatnonzero((d != d.T).any(axis=1)):
+    for i in np.flatnonzero((d != d.T).any(axis=1)).tolist():
         row, column = d[i], d[:, i]
-        for j in np.flatnonzero(abs(row - column) > precision * abs(row) + least_noise)[:1]:
+        for j in np.flatnonzero(abs(row - column) > precision * abs(row) + least_noise)[:1].tolist():
             raise InputError(
                 f"the matrix is not symmetric: {_entry(d, labels, i, j)} but {_entry(d, labels, j, i)}"
                 " (--symmetrise averages such pairs)"
@@ -105,5 +105,5 @@ def _refuse(wrong: Mask, d: Values, labels: Sequence[Label], rule: str) -> None:
         raise InputError(f"{_entry(d, labels, i, j)}: {rule}")
 
 
-def _entry(d: Values, labels: Sequence[Label], i: int | np.intp, j: int | np.intp) -> str:
+def _entry(d: Values, labels: Sequence[Label], i: int, j: int) -> str:
     return f"d[{labels[i]}, {labels[j]}] is {d[i, j]}"

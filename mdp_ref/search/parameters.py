@@ -36,12 +36,12 @@ class Parameters:
             spec.check(declared.name, value)
 
 
-def whole(default: T, least: int, algorithms: Collection[str], help: str) -> T:
-    """A whole number of at least `least`."""
+def whole(default: T, least: int, algorithms: Collection[str], help: str, most: int = 10**18) -> T:
+    """A whole number from `least` to `most`."""
 
     def check(name: str, value: int) -> None:
         check_whole(name, value, least)
-        check_between(name, value, least, 10**18)
+        check_between(name, value, least, most)
 
     return _declared(default, Spec(help, algorithms, check, int))
 

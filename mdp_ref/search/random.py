@@ -38,7 +38,8 @@ class Random:
         self.drawn += count
         x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
         x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-        return x ^ (x >> np.uint64(31))
+        mixed: NDArray[np.uint64] = x ^ (x >> np.uint64(31))
+        return mixed
 
     def uniform(self, count: int) -> NDArray[np.float64]:
         """`count` numbers u in [0, 1): the top 53 bits of a draw each, over 2⁵³."""

@@ -1,6 +1,6 @@
 """What a run returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mdp_ref.formulation import Label, Number
 from mdp_ref.search.stop import StopReason
@@ -28,12 +28,17 @@ class Result:
     stop_reason: StopReason
     seconds: float
     """The search with its set-up, without reading the input."""
-    best_seconds: float
-    """The time of the last improvement."""
+    improvements: tuple[tuple[float, Number], ...] = field(repr=False)
+    """The time and the value of each new best."""
     bound: Number | None = None
     """A value that no solution exceeds, if one was computed."""
     root_relaxation: float | None = None
     """The value of the integer program's linear relaxation, U_b in Table 2.11."""
+
+    @property
+    def best_seconds(self) -> float:
+        """The time of the last improvement."""
+        return self.improvements[-1][0]
 
     @property
     def gap(self) -> float | None:

@@ -9,14 +9,13 @@ from mdp_ref.formulation import Instance, Number, Solution, objective
 from mdp_ref.search.events import Event, NewBest, Observer
 from mdp_ref.search.random import Random
 from mdp_ref.search.result import Interrupted, Result
-from mdp_ref.search.stop import StopReason, StopRule
+from mdp_ref.search.stop import DEFAULT_STOP, StopReason, StopRule
 
 
 class _Best(NamedTuple):
     selected: tuple[int, ...]
     value: Number
     iteration: int
-    seconds: float
 
 
 class _OutOfTime(Exception):
@@ -34,28 +33,36 @@ class Run:
         self,
         algorithm: str,
         instance: Instance,
-        stop: StopRule | None = None,
+        stop: StopRule = DEFAULT_STOP,
         seed: int | None = None,
         observer: Observer | None = None,
     ) -> None:
         self._started = time.perf_counter()
         self.algorithm = algorithm
         self.instance = instance
-        self.stop = stop or StopRule()
+        self.stop = stop
         self.observer = observer
         self.random = Random(seed)
         self.iteration = 0
         self.restarts = 0
         self.stop_reason: StopReason = "completed"
+        self.bound: Number | None = None
+        self.root_relaxation: float | None = None
         self.in_hand: Solution | None = None
         """A feasible solution still being worked on. It is offered if the run is cut short."""
         self._seeded = seed is not None
-        self._best = _Best((), -math.inf, 0, 0.0)
+        self._best = _Best((), -math.inf, 0)
+        self._improvements: list[tuple[float, Number]] = []
 
     @property
     def best_value(self) -> Number:
         """z(s*), which is -∞ before the first solution."""
         return self._best.value
+
+    @property
+    def best_elements(self) -> tuple[int, ...]:
+        """s*."""
+        return self._best.selected
 
     @property
     def best_iteration(self) -> int:
@@ -74,7 +81,7 @@ class Run:
 
     def next_iteration(self) -> bool:
         """Begin the next iteration, unless the stop rule ends the run."""
-        if reason := self._reason_to_stop():
+        if reason := self.reason_to_stop():
             self.stop_reason = reason
             return False
         self.iteration += 1
@@ -83,12 +90,13 @@ class Run:
     def offer(self, solution: Solution) -> None:
         """If z(s) > z(s*), then s* := s."""
         if solution.beats(self._best.value):
-            self.record(tuple(solution.inside.tolist()), solution.value)
+            self.record(solution.elements, solution.value)
 
     def record(self, selected: tuple[int, ...], value: Number) -> None:
         """Make `selected` the best solution."""
-        self._best = _Best(selected, value, self.iteration, self.seconds)
-        self.emit(NewBest(self.iteration, selected, value, self._best.seconds))
+        self._improvements.append((self.seconds, value))
+        self._best = _Best(selected, value, self.iteration)
+        self.emit(NewBest(self.iteration, selected, value, self._improvements[-1][0]))
 
     def emit(self, event: Event) -> None:
         """Tell the observer, if there is one."""
@@ -103,11 +111,12 @@ class Run:
     def result(self) -> Result:
         """The run so far."""
         selected = tuple(sorted(self._best.selected))
+        value = objective(self.instance, selected)
         return Result(
             algorithm=self.algorithm,
             n=self.instance.n,
             m=self.instance.m,
-            value=objective(self.instance, selected),
+            value=value,
             selected=selected,
             labels=tuple(self.instance.labels[i] for i in selected),
             iterations=self.iteration,
@@ -116,7 +125,9 @@ class Run:
             seed=self.random.seed if self._seeded or self.random.drawn else None,
             stop_reason=self.stop_reason,
             seconds=self.seconds,
-            best_seconds=self._best.seconds,
+            improvements=tuple(self._improvements),
+            bound=None if self.bound is None else max(self.bound, value),
+            root_relaxation=self.root_relaxation,
         )
 
     def __enter__(self) -> Self:
@@ -132,9 +143,12 @@ class Run:
             raise Interrupted(self.result()) from None
         return isinstance(error, _OutOfTime)
 
-    def _reason_to_stop(self) -> StopReason | None:
+    def reason_to_stop(self) -> StopReason | None:
+        """The limit that has been reached, if any. None counts before there is a solution."""
         stop, best = self.stop, self._best
-        if stop.target is not None and best.selected and best.value >= stop.target - self.instance.tolerance:
+        if not best.selected:
+            return None
+        if stop.target is not None and best.value >= stop.target - self.instance.tolerance:
             return "target"
         if stop.iterations is not None and self.iteration >= stop.iterations:
             return "iterations"

@@ -37,3 +37,7 @@ class StopRule:
         """This rule, with the limits that it leaves open taken from `defaults`."""
         given = {field.name: getattr(self, field.name) for field in fields(self)}
         return replace(defaults, **{name: limit for name, limit in given.items() if limit is not None})
+
+
+DEFAULT_STOP = StopRule()
+"""Leaves every limit to the algorithm."""

@@ -28,6 +28,8 @@ class Neighbourhood:
         self.lists = lists
         self.best_value = best_value
         self.visited = visited
+        self.aspiration_level = best_value - solution.value + solution.instance.tolerance
+        """A move that gains more than this gives a value strictly above z(s*)."""
         self.may_leave = lists.may_leave(iteration)
         self.may_enter = lists.may_enter(iteration)
 
@@ -41,8 +43,8 @@ class Neighbourhood:
         return free
 
     def aspiring(self, gains: Values) -> Mask:
-        """Which moves are in A(s, k): those that give a value strictly above z(s*)."""
-        return gains > self.best_value - self.solution.value + self.solution.instance.tolerance
+        """Which moves are in A(s, k)."""
+        return gains > self.aspiration_level
 
     def admissible(self, leaving: Side, entering: Side, gains: Values) -> Mask:
         """Which moves are in I(s, k)."""

@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass
 
-from mdp_ref.search.parameters import Parameters, choice, whole
+from mdp_ref.construction.parameters import TABUS, StartParameters
+from mdp_ref.errors import InputError
+from mdp_ref.search.parameters import choice, whole
 
-ALL = ("t2l", "tst", "tlt")
+ALL = TABUS
 SHORT = ("tst", "tlt")
 LONG = ("tlt",)
 
 
 @dataclass(frozen=True, kw_only=True)
-class TabuParameters(Parameters):
+class TabuParameters(StartParameters):
     """Each variant reads the parameters of the memories that it has."""
 
     # §3.1.3
@@ -33,5 +35,16 @@ class TabuParameters(Parameters):
         None, 1, LONG, "I_c2: also restart once l_e has been above L_e_tenure this many iterations"
     )
 
-    # Chapter 5
+    # Chapter 5. The third proposal is `construction`.
     hash_memory: int = whole(0, 0, ALL, "how many of the last solutions visited are tabu by their hash")
+    restart_lookahead: int = whole(0, 0, LONG, "rank the second solutions after this many improving swaps")
+    neighbourhood: str = choice(
+        "swap", ("swap", "pair-swap"), ALL, "exchange one element, or two, in each move"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.construction == "greedy" and self.filter_size is not None:
+            raise InputError(
+                "filter_size needs a randomised construction; the greedy start is always the same"
+            )

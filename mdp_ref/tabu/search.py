@@ -28,7 +28,7 @@ class TabuSearch:
     def search(self) -> None:
         """TabuSearchBase. The run keeps k and s*."""
         run, long_term = self.run, self.long_term
-        run.emit(Started(0, tuple(self.solution.inside.tolist()), self.solution.value))
+        run.emit(Started(0, self.solution.elements, self.solution.value))
         run.offer(self.solution)  # s* := s
         while run.next_iteration():  # while not the stop condition: k := k + 1
             if long_term and (second := long_term.restart(run.iteration, run.best_iteration)):
@@ -73,7 +73,7 @@ class TabuSearch:
             self.visited.visit(self.solution)
         self.solution, self.lists = second.solution.after(move), second.lists.after(move, k)
         self.run.restarts += 1
-        selected, value = tuple(self.solution.inside.tolist()), self.solution.value
+        selected, value = self.solution.elements, self.solution.value
         self.run.emit(
             Restarted(k, second.iteration, move.leaving, move.entering, selected, value, *self.lists.tenures)
         )

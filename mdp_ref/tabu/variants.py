@@ -1,21 +1,11 @@
-"""The thesis's three tabu searches, each assembled from the parts of the one before."""
+"""The thesis's three tabu searches."""
 
-from dataclasses import replace
-
-from mdp_ref.construction.greedy import greedy_solution
 from mdp_ref.formulation import Instance
-from mdp_ref.search import Observer, Result, Run, StopRule
-from mdp_ref.tabu.hashing import SolutionMemory
-from mdp_ref.tabu.lists import TabuLists, Tenures
-from mdp_ref.tabu.long_term import LongTermMemory
+from mdp_ref.search import DEFAULT_STOP, Observer, Result, Run, StopRule
+from mdp_ref.tabu.assembly import initial_solution, with_long_term, with_short_term, with_two_lists
 from mdp_ref.tabu.parameters import TabuParameters
-from mdp_ref.tabu.pruned_scan import pruned_scan
-from mdp_ref.tabu.scan import full_scan
-from mdp_ref.tabu.search import TabuSearch
-from mdp_ref.tabu.short_term import ShortTermMemory
 
 THESIS = TabuParameters()
-DEFAULT_STOP = StopRule()
 UNTIL_STALLED = StopRule(iterations=2000, stall=1000)
 """I_max and I_c of §4.2.1 and §4.2.2."""
 TO_THE_END = StopRule(iterations=2000)
@@ -32,7 +22,7 @@ def t2l(
 ) -> Result:
     """Tabu search with two lists of fixed length (§3.1)."""
     with Run("t2l", instance, stop.or_else(UNTIL_STALLED), seed, observer) as run:
-        _two_lists(run, parameters).search()
+        with_two_lists(run, parameters, initial_solution(run, parameters)).search()
     return run.result()
 
 
@@ -46,7 +36,7 @@ def tst(
 ) -> Result:
     """T2L with short-term memory, which adapts the lengths (§3.2)."""
     with Run("tst", instance, stop.or_else(UNTIL_STALLED), seed, observer) as run:
-        _short_term(run, parameters).search()
+        with_short_term(run, parameters, initial_solution(run, parameters)).search()
     return run.result()
 
 
@@ -60,25 +50,8 @@ def tlt(
 ) -> Result:
     """TST with long-term memory, which restarts from second solutions (§3.3)."""
     with Run("tlt", instance, stop.or_else(TO_THE_END), seed, observer) as run:
-        _long_term(run, parameters).search()
+        with_long_term(run, parameters, initial_solution(run, parameters)).search()
     return run.result()
 
 
-def _two_lists(run: Run, parameters: TabuParameters) -> TabuSearch:
-    n = run.instance.n
-    return TabuSearch(
-        run,
-        solution=greedy_solution(run.instance),
-        lists=TabuLists.empty(n, Tenures(parameters.entry_tenure, parameters.exit_tenure)),
-        scan=pruned_scan if parameters.scan == "pruned" else full_scan,
-        visited=SolutionMemory(n, parameters.hash_memory) if parameters.hash_memory else None,
-    )
-
-
-def _short_term(run: Run, parameters: TabuParameters) -> TabuSearch:
-    search = _two_lists(run, parameters)
-    return replace(search, short_term=ShortTermMemory(parameters, search.solution.value))
-
-
-def _long_term(run: Run, parameters: TabuParameters) -> TabuSearch:
-    return replace(_short_term(run, parameters), long_term=LongTermMemory(parameters))
+VARIANTS = {"t2l": t2l, "tst": tst, "tlt": tlt}

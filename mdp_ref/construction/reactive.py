@@ -1,0 +1,50 @@
+"""§2.4: reactive GRASP (Prais and Ribeiro), which learns a probability for each value of α."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import accumulate
+
+from mdp_ref.construction.schedule import Means
+from mdp_ref.formulation import Number
+from mdp_ref.search import Random
+
+
+class ReactiveSchedule:
+    """Draws α_i with probability p_i, which is uniform at first and is updated every `period` draws.
+
+    The thesis gives no formula. Here p_i is proportional to (μ_i / z*)^`exponent`, where μ_i is the
+    mean z built with α_i and z* is the best built. An untried α counts as if μ_i = z*. If some z is
+    negative, all are measured from the lowest. Fractions keep the draws the same on every platform.
+    """
+
+    def __init__(self, alphas: Sequence[float], period: int, exponent: int, random: Random) -> None:
+        self.alphas, self.period, self.exponent, self.random = alphas, period, exponent, random
+        self.probabilities = [1 / len(alphas)] * len(alphas)
+        self._means = Means(len(alphas))
+        self._lowest: Number = 0
+        self._best: Number | None = None
+        self._chosen = 0
+
+    def choose(self, iteration: int) -> Number:
+        """The α for an iteration, counted from 1."""
+        if iteration > 1 and (iteration - 1) % self.period == 0:
+            self._update()
+        self._chosen = bisect_right(list(accumulate(self.probabilities[:-1])), self.random.uniform(1).item())
+        return self.alphas[self._chosen]
+
+    def record(self, value: Number) -> None:
+        """Note the z built with the last choice."""
+        self._means.add(self._chosen, value)
+        self._lowest = min(self._lowest, value)
+        self._best = value if self._best is None else max(self._best, value)
+
+    def _update(self) -> None:
+        if self._best is None or self._best == self._lowest:
+            return
+        best, lowest = Fraction(self._best), Fraction(self._lowest)
+        means = [self._means[i] for i in range(len(self.alphas))]
+        weights = [
+            (((best if mean is None else mean) - lowest) / (best - lowest)) ** self.exponent for mean in means
+        ]
+        self.probabilities = [float(weight / sum(weights)) for weight in weights]

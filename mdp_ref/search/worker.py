@@ -1,0 +1,131 @@
+"""Calling a function in another process, which can be stopped at any moment.
+
+Unlike `multiprocessing`, this asks nothing of the caller's main script, and a worker never
+outlives its parent, even one that was killed.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
+
+Send: TypeAlias = Callable[[Any], None]
+
+
+class Message(NamedTuple):
+    """Something that a call sent on its way, its result, its exception, or its process's exit status."""
+
+    worker: "Worker"
+    kind: Literal["sent", "returned", "raised", "died"]
+    content: Any
+
+
+class Worker:
+    """One child process. It makes the calls it is given in turn, and reports to `inbox`."""
+
+    def __init__(self, inbox: "queue.Queue[Message]") -> None:
+        path = [entry for entry in sys.path if isinstance(entry, str)]
+        self._process = subprocess.Popen(
+            [
+                sys.executable,
+                "-c",
+                f"import sys; sys.path[:] = {path!a}; from {__name__} import serve; serve()",
+            ],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,  # Ctrl-C is for the parent to handle.
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        )
+        threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
+
+    def call(self, function: Callable[..., object], *arguments: object) -> None:
+        """Start `function(send, *arguments)`. Give the next call only after this one has ended."""
+        threading.Thread(target=self._write, args=((function, arguments),), daemon=True).start()
+
+    def close(self) -> None:
+        """Stop the process now."""
+        self._process.kill()
+        self._process.wait()
+
+    def _write(self, call: object) -> None:
+        assert self._process.stdin
+        with suppress(OSError, ValueError):  # The process has ended, which `_listen` reports.
+            pickle.dump(call, self._process.stdin, protocol=5)
+            self._process.stdin.flush()
+
+    def _listen(self, inbox: "queue.Queue[Message]") -> None:
+        assert self._process.stdout
+        with suppress(EOFError, OSError, pickle.UnpicklingError), self._process:
+            while True:
+                inbox.put(Message(self, *pickle.load(self._process.stdout)))
+        inbox.put(Message(self, "died", self._process.wait()))
+
+
+class Workers:
+    """Workers with one inbox, all stopped at the end of a `with` block."""
+
+    def __init__(self) -> None:
+        self._inbox: queue.Queue[Message] = queue.Queue()
+        self._workers: list[Worker] = []
+
+    def start(self) -> Worker:
+        """One more worker."""
+        self._workers.append(Worker(self._inbox))
+        return self._workers[-1]
+
+    def receive(self, seconds: float) -> Message | None:
+        """The next message, or None if there is none in time."""
+        try:
+            return self._inbox.get(timeout=max(seconds, 0))
+        except queue.Empty:
+            return None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for worker in self._workers:
+            worker.close()
+
+
+def raise_failure(message: Message) -> None:
+    """Raise in this process what went wrong in the worker, if anything did."""
+    if message.kind == "raised":
+        raise message.content
+    if message.kind == "died":
+        raise ChildProcessError(
+            f"a worker process ended with status {message.content}; was it out of memory?"
+        )
+
+
+def serve() -> None:  # pragma: no cover - runs in the child, which is killed before it could report
+    """The child's side."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    outbox = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # Whatever a library prints must not mix with the messages.
+    calls: queue.Queue[tuple[Callable[..., object], tuple[object, ...]]] = queue.Queue()
+
+    def listen() -> None:
+        try:
+            while True:
+                calls.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(1)  # The parent has gone.
+
+    def report(kind: str, content: object) -> None:
+        outbox.write(pickle.dumps((kind, content)))
+        outbox.flush()
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        function, arguments = calls.get()
+        try:
+            report("returned", function(lambda content: report("sent", content), *arguments))
+        except Exception as error:
+            report("raised", error)
