@@ -18,7 +18,8 @@ BLOCK = 2**16
 def palubeckis_matrix(n: int, density: int) -> Values:
     """The matrix for a size and a density in per cent."""
     pairs = n * (n - 1) // 2
-    blocks, stream = [], _distances(10 * n + 10 * density, density)
+    stream = _distances(10 * n + 10 * density, density)
+    blocks = [next(stream)]
     while sum(map(len, blocks)) < pairs:
         blocks.append(next(stream))
     upper = np.zeros((n, n), np.uint8)

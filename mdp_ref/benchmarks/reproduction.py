@@ -1,0 +1,29 @@
+"""Rerunning Tables 4.1, 4.3 and 4.5."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from mdp_ref.benchmarks.named import named_instance
+from mdp_ref.benchmarks.printed import RERUN_COLUMNS, RERUNNABLE, printed_table
+from mdp_ref.tabu.variants import VARIANTS
+
+
+class Rerun(NamedTuple):
+    """One row of a table: what the thesis prints, and what the algorithm gives."""
+
+    instance: str
+    printed: dict[str, int]
+    computed: dict[str, int]
+
+    @property
+    def matches(self) -> bool:
+        """Whether every figure is the same."""
+        return self.printed == self.computed
+
+
+def rerun(table: str) -> Iterator[Rerun]:
+    """Run a table's algorithm, with its default parameters, on each of the table's instances."""
+    for name, row in printed_table(table).items():
+        result = VARIANTS[RERUNNABLE[table]](named_instance(name))
+        columns = [column for column in RERUN_COLUMNS if column in row]
+        yield Rerun(name, {c: int(row[c]) for c in columns}, {c: getattr(result, c) for c in columns})

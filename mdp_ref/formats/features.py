@@ -1,0 +1,113 @@
+"""From a table's columns to the array of numbers that a metric expects."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from mdp_ref.beyond.metrics import Features
+from mdp_ref.errors import InputError
+from mdp_ref.formats.reading import ReadOptions, quoted
+from mdp_ref.formats.table import Column, Table
+from mdp_ref.formulation import Mask
+
+LATITUDE = re.compile(r"(.*[_ .])?(lat|latitude)([_ .(].*)?|decimallatitude", re.IGNORECASE)
+LONGITUDE = re.compile(r"(.*[_ .])?(lon|lng|long|longitude)([_ .(].*)?|decimallongitude", re.IGNORECASE)
+
+
+def features_for(metric: str, table: Table, columns: Sequence[Column], options: ReadOptions) -> Features:
+    """One row per item, checked and prepared for `metric`."""
+    if options.standardise and metric not in ("euclidean", "manhattan", "cosine"):
+        raise InputError(f"--standardise is for euclidean, manhattan and cosine, not for {metric}")
+    if options.categorical and metric not in ("gower", "hamming"):
+        raise InputError(f"--categorical is for gower and hamming, not for {metric}")
+    if metric in ("hamming", "jaccard", "tanimoto"):
+        columns = _by_character(columns)
+    if metric == "gower":
+        return np.column_stack([_for_gower(table, column, options) for column in columns])
+    if metric == "hamming":
+        return np.column_stack([_for_hamming(table, column, options) for column in columns])
+
+    x = np.column_stack([_numbers(table, column) for column in columns])
+    if options.standardise:
+        x = (x - x.mean(axis=0)) / np.where(np.ptp(x, axis=0) > 0, x.std(axis=0), np.inf)
+    if metric == "cosine":
+        for k in np.flatnonzero(~x.any(axis=1))[:1]:
+            raise InputError(f"{table.places[k]}: the item is all zeros, so it has no cosine distance")
+        x /= abs(x).max(axis=1, keepdims=True)
+        x /= np.linalg.norm(x, axis=1, keepdims=True)
+    elif metric in ("jaccard", "tanimoto"):
+        for column in columns:
+            _refuse(table, column, column.numbers < 0, f"is negative, but {metric} needs presence or absence")
+        x = (x > 0).astype(np.float64)
+    elif metric == "haversine":
+        _refuse(table, columns[0], abs(x[:, 0]) > 90, "is no latitude; --columns takes latitude, longitude")
+        _refuse(table, columns[1], abs(x[:, 1]) > 360, "is no longitude")
+    return x
+
+
+def coordinates(columns: Sequence[Column]) -> list[Column]:
+    """Latitude and longitude: by name if the columns say, otherwise in that order."""
+    named = [[column for column in columns if name.fullmatch(column.name)] for name in (LATITUDE, LONGITUDE)]
+    if [len(found) for found in named] == [1, 1]:
+        return [named[0][0], named[1][0]]
+    if len(columns) != 2:
+        raise InputError("haversine needs two columns, latitude and longitude: name them with --columns")
+    return list(columns)
+
+
+def is_categorical(table: Table, column: Column, options: ReadOptions) -> bool:
+    """Whether the column is mostly text, or is declared categorical."""
+    return column.is_text or any(table.column(name) is column for name in options.categorical or ())
+
+
+def _numbers(table: Table, column: Column) -> Features:
+    advice = "; choose the features with --columns, or use --metric gower" if column.is_text else ""
+    _refuse(table, column, column.text, f"is not a number{advice}")
+    _refuse(table, column, np.isnan(column.numbers), "is missing; only --metric gower allows that")
+    _refuse(table, column, np.isinf(column.numbers), "is not finite")
+    return column.numbers
+
+
+def _for_gower(table: Table, column: Column, options: ReadOptions) -> Features:
+    if is_categorical(table, column, options):
+        return _codes(column)
+    _refuse(
+        table, column, column.text, f"is not a number; give --categorical {column.name} if it need not be"
+    )
+    _refuse(table, column, np.isinf(column.numbers), "is not finite")
+    present = column.numbers[~np.isnan(column.numbers)]
+    scaled: Features = (
+        (column.numbers - present.min()) / (np.ptp(present) or 1) if len(present) else column.numbers
+    )
+    return scaled
+
+
+def _for_hamming(table: Table, column: Column, options: ReadOptions) -> Features:
+    values = _codes(column) if column.text.any() or is_categorical(table, column, options) else column.numbers
+    _refuse(table, column, np.isnan(values), "is missing; only --metric gower allows that")
+    return values
+
+
+def _codes(column: Column) -> Features:
+    """A whole number for each distinct cell, and NaN for an empty one."""
+    if isinstance(column.cells, np.ndarray):
+        return np.where(np.isnan(column.numbers), np.nan, np.unique(column.numbers, return_inverse=True)[1])
+    codes: dict[str, int] = {}
+    return np.array([codes.setdefault(cell, len(codes)) if cell else np.nan for cell in column.cells])
+
+
+def _by_character(columns: Sequence[Column]) -> Sequence[Column]:
+    """A lone column of strings of one length, such as sequences or fingerprints, as one per character."""
+    cells = columns[0].cells
+    if len(columns) > 1 or isinstance(cells, np.ndarray) or len(set(map(len, cells))) > 1 or not cells[0]:
+        return columns
+    return [
+        Column.of_text(f"{columns[0].name}[{k + 1}]", characters, ".")
+        for k, characters in enumerate(zip(*cells, strict=True))
+    ]
+
+
+def _refuse(table: Table, column: Column, wrong: Mask, complaint: str) -> None:
+    for k in np.flatnonzero(wrong)[:1]:
+        raise InputError(f"{table.places[k]}, column {column.name!r}: {quoted(column.cells[k])} {complaint}")

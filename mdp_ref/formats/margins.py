@@ -1,0 +1,77 @@
+"""Finding a matrix's labels: in a header, in the first column, in both, or nowhere."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mdp_ref.errors import InputError
+from mdp_ref.formats.cells import Row
+from mdp_ref.formats.numerals import is_number, is_text
+from mdp_ref.formats.reading import quoted
+
+
+class Margins(NamedTuple):
+    """A grid parted into its labels and the rest."""
+
+    header: Row | None
+    """The columns' labels, without the corner above the rows' labels."""
+    row_labels: list[str] | None
+    body: list[Row]
+
+    @property
+    def agree(self) -> bool:
+        """Whether the rows are named after the columns, as only a matrix's are."""
+        if self.header is None or self.row_labels is None:
+            return False
+        return 2 * len(set(self.row_labels) & set(self.header.cells)) > len(self.row_labels)
+
+
+def find_margins(rows: list[Row], header: bool | None) -> Margins:
+    """Part a grid, as if it were a matrix. `header` overrides the guess whether the first row is one."""
+    first, rest = rows[0], rows[1:]
+    names = [row.cells[0] for row in rest]
+    mirrored = _names_the_rows(first.cells, rest)
+    labelled = mirrored or (bool(rest) and 2 * sum(map(is_text, names)) > len(names) and all(names))
+    if header is None:
+        worded = any(map(is_text, first.cells[1:] if labelled else first.cells))
+        header = mirrored or worded or (labelled and not first.cells[0]) or _numbers_the_columns(first, rest)
+    body = rest if header else rows
+    if not labelled:
+        return Margins(first if header else None, None, body)
+    row_labels = [row.cells[0] for row in body]
+    body = [Row(row.line, row.cells[1:]) for row in body]
+    cornerless = first.cells[0] in row_labels or all(len(first.cells) == len(row.cells) for row in body[-1:])
+    columns = Row(first.line, first.cells if cornerless and first.cells[0] else first.cells[1:])
+    return Margins(columns if header else None, row_labels, body)
+
+
+def check_unique(labels: Sequence[object], places: Sequence[str], advice: str = "") -> None:
+    """Refuse a label that is used twice, naming both places."""
+    first_use: dict[str, int] = {}
+    for k, label in enumerate(map(str, labels)):
+        if first_use.setdefault(label, k) != k:
+            earlier = places[first_use[label]]
+            raise InputError(f"{places[k]}: the label {quoted(label)} is already used ({earlier}){advice}")
+
+
+def _names_the_rows(first: list[str], rest: list[Row]) -> bool:
+    """Whether the first row repeats the first column, as labels do even when they are numbers."""
+    names = [row.cells[0] for row in rest]
+    if len(names) < 2 or not all(names):
+        return False
+    if first == names and len(rest[-1].cells) == len(first) + 1:
+        return True
+    # A bare matrix whose diagonal is left blank repeats its first column too.
+    blank_diagonal = all(not "".join(row.cells[k : k + 1]).strip("-") for k, row in enumerate(rest, 1))
+    return (
+        first[1 : len(names) + 1] == names
+        and not is_number(first[0])
+        and not (blank_diagonal and all(map(is_number, names)))
+    )
+
+
+def _numbers_the_columns(first: Row, rest: list[Row]) -> bool:
+    """Whether the first row is 0, 1, ... or 1, 2, ... above a square block with a zero diagonal."""
+    n = len(first.cells)
+    counting = any(first.cells == [str(base + k) for k in range(n)] for base in (0, 1))
+    square = len(rest) == n > 2 and all(len(row.cells) == n for row in rest)
+    return counting and square and not any(row.cells[k].strip("0.,") for k, row in enumerate(rest))

@@ -1,0 +1,99 @@
+"""Numbers as people write them: with a decimal point or comma, and perhaps grouped in thousands."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mdp_ref.errors import InputError
+from mdp_ref.formats.reading import quoted
+from mdp_ref.formulation import Number
+
+MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".", "?"})
+"""How a missing number is written, in lower case."""
+
+_SPACES = " '’\u00a0\u202f\u2009"
+_PATTERNS = {
+    mark: re.compile(
+        rf"[-+−]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}{_SPACES}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][-+]?\d+)?",
+        re.ASCII,
+    )
+    for mark, group in (".,", ",.")
+}
+_CLEANING = {
+    mark: str.maketrans({"−": "-", mark: ".", **dict.fromkeys(group + _SPACES)})
+    for mark, group in (".,", ",.")
+}
+_INFINITE = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number under either decimal mark."""
+    return any(pattern.fullmatch(cell) for pattern in (*_PATTERNS.values(), _INFINITE))
+
+
+def is_text(cell: str) -> bool:
+    """Whether a cell is neither a number nor a missing one."""
+    return cell.lower() not in MISSING and not is_number(cell)
+
+
+def parse(cell: str, decimal: str) -> Number | None:
+    """A cell's value, or None. `decimal` settles "1,234" and "1.234"; other forms settle themselves."""
+    for mark in (decimal, "," if decimal == "." else "."):
+        if _PATTERNS[mark].fullmatch(cell):
+            plain = cell.translate(_CLEANING[mark])
+            return int(plain) if len(plain) < 40 and plain.lstrip("+-").isdigit() else float(plain)
+    return float(cell) if _INFINITE.fullmatch(cell) else None
+
+
+def parse_finite(cell: str, decimal: str, line: int) -> Number:
+    """A cell's value, or an error that names the line."""
+    value = parse(cell, decimal)
+    if value is None or not math.isfinite(value):
+        raise InputError(f"line {line}: expected a finite number, but found {quoted(cell)}")
+    return value
+
+
+def parse_all(cells: Sequence[str], decimal: str) -> NDArray[np.float64]:
+    """Many cells as floats, with NaN for each that is not a number."""
+    joined = "".join(cells)
+    if joined.isascii() and "_" not in joined and not (decimal == "," and "." in joined):
+        try:
+            return np.array([c.replace(",", ".") for c in cells] if decimal == "," else cells, np.float64)
+        except ValueError:
+            pass
+    return np.array([parse(cell, decimal) for cell in cells], np.float64)
+
+
+def decimal_mark(rows: Iterable[tuple[int, Sequence[str]]], delimiter: str | None) -> str:
+    """The mark that a file's unambiguous numbers use. It is an error if "1,234" stays in doubt."""
+    rows = list(rows)
+    if delimiter != ";" and not any("," in "".join(cells) for _, cells in rows):
+        return "."
+    proven: set[str] = set()
+    doubtful: dict[str, tuple[int, str]] = {}
+    hundreds = False
+    for line, cells in rows[:10_000]:
+        for cell in cells[:100]:
+            fits = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell)]
+            if len(fits) == 1:
+                proven.update(fits)
+            elif fits and ("," in cell or "." in cell):
+                doubtful.setdefault("," if "," in cell else ".", (line, cell))
+            hundreds |= len(cell) == 3 and cell.isdigit()
+    if len(proven) == 1:
+        return proven.pop()
+    if not doubtful:
+        return "."
+    # Semicolons go with decimal commas. "1.234" among them is a decimal unless there are also "987"s.
+    mark, (line, cell) = next(iter(doubtful.items()))
+    plain = (mark == "," or not hundreds) if delimiter == ";" else mark == "."
+    if plain and len(doubtful) == 1 and not proven:
+        return mark
+    raise InputError(
+        f"line {line}: {quoted(cell)} could be a decimal or grouped in thousands:"
+        " give the decimal mark with --decimal . or --decimal ,"
+    )

@@ -1,0 +1,89 @@
+"""What a reader is told, and what it returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from mdp_ref.beyond.metrics import METRICS, Features
+from mdp_ref.errors import InputError, check_choice
+from mdp_ref.formulation import Instance
+
+FORMATS = ("mdplib", "ampl", "matrix", "pairs", "points")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Answers to what a source does not make plain. docs/input.md describes each."""
+
+    format: str | None = None
+    metric: str | None = None
+    id_column: str | int | None = None
+    columns: Sequence[str | int] | None = None
+    categorical: Sequence[str | int] | None = None
+    standardise: bool = False
+    symmetrise: bool = False
+    sparse: bool = False
+    index_base: int | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, known in (("format", FORMATS), ("metric", METRICS), ("decimal", (".", ","))):
+            if getattr(self, name) is not None:
+                check_choice(name, getattr(self, name), known)
+        if self.index_base not in (None, 0, 1):
+            raise InputError(f"index_base must be 0 or 1, not {self.index_base!r}")
+        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
+            raise InputError(f"delimiter must be one character, and not a quote, but is {self.delimiter!r}")
+        if self.format not in (None, "points"):
+            self.refuse_table_options(f"--format {self.format}")
+
+    @property
+    def table_option(self) -> str | None:
+        """The first option given that only a table of items can use."""
+        for name in ("metric", "id_column", "columns", "categorical", "standardise"):
+            if getattr(self, name) is not None and getattr(self, name) is not False:
+                return "--" + name.replace("_", "-")
+        return None
+
+    @property
+    def wants_table(self) -> bool:
+        """Whether the options say that the source is a table of items."""
+        return self.format == "points" or self.table_option is not None
+
+    def refuse_table_options(self, source: str) -> None:
+        """Do not let an option go unheeded on a source that already gives distances."""
+        if self.wants_table:
+            option = self.table_option or "--format points"
+            raise InputError(f"{option} is for a table of items, but {source} gives the distances")
+
+
+class Records(NamedTuple):
+    """A table's cells as they were written, a column at a time, for writing the chosen rows out."""
+
+    header: Sequence[str] | None
+    columns: Sequence[Sequence[object]]
+    delimiter: str = ","
+
+
+class Reading(NamedTuple):
+    """An instance, and how it was read."""
+
+    instance: Instance
+    description: str
+    records: Records | None = None
+    features: Features | None = None
+    """For a table, the numbers that the metric saw."""
+
+    def noting(self, *notes: str) -> "Reading":
+        """The same, with more said about it."""
+        return self._replace(description="; ".join((self.description, *notes)))
+
+
+def quoted(text: object) -> str:
+    """A piece of the input, short enough for a one-line message."""
+    shown = str(text)
+    return repr(shown if len(shown) <= 40 else shown[:37] + "...")
