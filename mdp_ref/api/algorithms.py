@@ -1,0 +1,62 @@
+"""The algorithms by name, and their parameters."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+from mdp_ref.construction.greedy import greedy
+from mdp_ref.errors import InputError, check_choice, unknown
+from mdp_ref.exact import IlpParameters, ilp
+from mdp_ref.path_relinking import PathRelinkingParameters, grasp_pr
+from mdp_ref.pure_grasp import GraspParameters, grasp
+from mdp_ref.search import Result
+from mdp_ref.search.parameters import Parameters, Spec
+from mdp_ref.tabu import TabuParameters, t2l, tlt, tst
+
+
+class Algorithm(NamedTuple):
+    """A function of (instance, parameters, *, stop, seed, observer), and its kind of parameters."""
+
+    function: Callable[..., Result]
+    parameters: type[Parameters]
+
+
+class Option(NamedTuple):
+    """One parameter of one or more algorithms."""
+
+    spec: Spec
+    default: object
+
+
+ALGORITHMS = {
+    "greedy": Algorithm(lambda instance, _, **common: greedy(instance, **common), Parameters),
+    "t2l": Algorithm(t2l, TabuParameters),
+    "tst": Algorithm(tst, TabuParameters),
+    "tlt": Algorithm(tlt, TabuParameters),
+    "grasp": Algorithm(grasp, GraspParameters),
+    "grasp-pr": Algorithm(grasp_pr, PathRelinkingParameters),
+    "ilp": Algorithm(ilp, IlpParameters),
+}
+
+OPTIONS = {
+    field.name: Option(field.metadata["spec"], field.default)
+    for algorithm in ALGORITHMS.values()
+    for field in fields(algorithm.parameters)
+}
+
+
+def applies(option: str, algorithm: str) -> bool:
+    """Whether an algorithm reads a parameter."""
+    if option not in OPTIONS:
+        raise unknown("option", option, OPTIONS)
+    return algorithm in OPTIONS[option].spec.algorithms
+
+
+def parameters_for(algorithm: str, options: Mapping[str, Any]) -> Parameters:
+    """An algorithm's parameters. An option that it would not read is an error, not ignored."""
+    check_choice("algorithm", algorithm, ALGORITHMS)
+    given = {name: value for name, value in options.items() if value is not None}
+    for name in given:
+        if not applies(name, algorithm):
+            raise InputError(f"{name} is for {', '.join(OPTIONS[name].spec.algorithms)}, not for {algorithm}")
+    return ALGORITHMS[algorithm].parameters(**given)

@@ -1,0 +1,1 @@
+"""One module per command, with `configure(parser)` and a `run(arguments)` that gives the exit status."""

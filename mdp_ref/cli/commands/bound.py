@@ -1,0 +1,50 @@
+"""Compute a value that no solution can exceed."""
+
+from argparse import ArgumentParser, Namespace
+
+from mdp_ref.beyond.bound import upper_bound
+from mdp_ref.cli.output import INTERRUPTED, SUCCESS, print_fields, print_json, upper
+from mdp_ref.cli.progress import Progress
+from mdp_ref.cli.source_flags import add_source_flags, describe_source, read_source
+from mdp_ref.errors import check_between
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--time-limit",
+        type=float,
+        default=30,
+        metavar="S",
+        help="stop improving it after S seconds (default 30)",
+    )
+    add("--json", action="store_true", help="print one JSON object, with the certificate")
+    add_source_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    check_between("time_limit", arguments.time_limit, 0)
+    reading = read_source(arguments)
+    instance = reading.instance
+    with Progress() as progress:
+        bound = upper_bound(instance, arguments.time_limit, lambda z: progress.show(f"bound about {z:.6g}"))
+    method = "rows" if bound.multipliers is None else "semidefinite"
+    if arguments.json:
+        print_json(
+            {
+                "bound": bound.value,
+                "n": instance.n,
+                "m": instance.m,
+                "method": method,
+                "stop_reason": bound.stop_reason,
+                "seconds": bound.seconds,
+                "read_as": reading.description,
+                "certificate": None if bound.multipliers is None else bound.multipliers.tolist(),
+            }
+        )
+    else:
+        took = f"{bound.seconds:.3f} s ({bound.stop_reason})"
+        print_fields(
+            {**describe_source(reading), "upper bound": upper(bound.value), "method": method, "time": took}
+        )
+    return INTERRUPTED if bound.stop_reason == "interrupted" else SUCCESS

@@ -1,0 +1,42 @@
+"""Write the integer program: the AMPL .mod and .dat of Appendix A, and an LP file."""
+
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from pathlib import Path
+
+from mdp_ref.cli.output import SUCCESS, printable
+from mdp_ref.cli.source_flags import add_source_flags, read_source
+from mdp_ref.formats.ampl import ampl_data_lines
+from mdp_ref.formats.ampl_model import ampl_model_lines
+from mdp_ref.formats.atomic import check_writable, write_texts
+from mdp_ref.formats.lp import lp_lines
+from mdp_ref.formulation.integer_program import integer_program
+
+SUFFIXES = (".mod", ".dat", ".lp")
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_source_flags(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="STEM",
+        required=True,
+        help="writes STEM.mod, STEM.dat and STEM.lp; with one of those endings, just that file",
+    )
+    parser.add_argument("--cut", action=BooleanOptionalAction, default=True, help="include Eq. 2.7")
+
+
+def run(arguments: Namespace) -> int:
+    output = arguments.output
+    paths = [output] if Path(output).suffix in SUFFIXES else [output + suffix for suffix in SUFFIXES]
+    for path in paths:
+        check_writable(path, arguments.source)
+    instance = read_source(arguments).instance
+    writers = {
+        ".mod": lambda: ampl_model_lines(arguments.cut),
+        ".dat": lambda: ampl_data_lines(instance),
+        ".lp": lambda: lp_lines(integer_program(instance, arguments.cut)),
+    }
+    write_texts({path: writers["." + path.rpartition(".")[2]]() for path in paths})
+    print(*map(printable, paths), sep="\n")
+    return SUCCESS

@@ -1,0 +1,25 @@
+"""List the instances that are available by name."""
+
+from argparse import ArgumentParser, Namespace
+
+from mdp_ref.benchmarks.best_known import best_known_of
+from mdp_ref.benchmarks.named import GENERATED_FORMS, catalogue
+from mdp_ref.cli.output import SUCCESS, print_json, print_table
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print a JSON list")
+
+
+def run(arguments: Namespace) -> int:
+    entries = [
+        {"name": e.name, "alias": e.alias, "n": e.n, "m": e.m, "best_known": best and best.value}
+        for e, best in ((entry, best_known_of(entry)) for entry in catalogue())
+    ]
+    if arguments.json:
+        print_json(entries)
+        return SUCCESS
+    rows = [[cell or "" for cell in entry.values()] for entry in entries]
+    print_table([["name", "in MDPLIB", "n", "m", "best known"], *rows], left=2)
+    print(f"\nMore are generated on request: {GENERATED_FORMS}.")
+    return SUCCESS

@@ -1,0 +1,79 @@
+"""How the commands write numbers, labels, tables and messages."""
+
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import ROUND_CEILING, Context
+
+from mdp_ref.benchmarks.best_known import BestKnown
+from mdp_ref.formulation import Label, Number
+
+SUCCESS, DISAGREED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def printable(text: object) -> str:
+    """Text that cannot break the line or steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\u00a0" else repr(c)[1:-1] for c in str(text))
+
+
+def say(message: str) -> None:
+    """One line on standard error."""
+    print(f"mdp-ref: {printable(message)}", file=sys.stderr)
+
+
+def number(value: Number) -> str:
+    """A whole number in full, and a real one to twelve digits."""
+    return str(value) if isinstance(value, int) else f"{value:.12g}"
+
+
+def upper(bound: Number) -> str:
+    """A bound like `number`, but rounded up so that it stays one."""
+    return number(
+        bound if isinstance(bound, int) else float(Context(12, ROUND_CEILING).create_decimal(bound))
+    )
+
+
+def percent(share: float) -> str:
+    """A share, to three digits."""
+    return f"{100 * share:.3g}%" if abs(share) < 1 else f"{100 * share:.0f}%"
+
+
+def label_list(labels: Iterable[Label]) -> str:
+    """Labels as `--include` takes them."""
+    texts = map(str, labels)
+    return ", ".join(
+        '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text for text in texts
+    )
+
+
+def json_label(label: Label) -> int | str:
+    """A label for JSON: a number if the source numbers its elements, otherwise text."""
+    return label if isinstance(label, int) else str(label)
+
+
+def against_best_known(value: Number, best: BestKnown) -> str:
+    """The best-known value, the gap to it, and its source."""
+    gap = best.gap(value)
+    return f"{number(best.value)}, {'exceeded by' if gap < 0 else 'gap'} {percent(abs(gap))} ({best.source})"
+
+
+def print_fields(fields: Mapping[str, object]) -> None:
+    """Aligned lines of a name and a value. A value of None leaves its line out."""
+    shown = {name: value for name, value in fields.items() if value is not None}
+    width = max(map(len, shown))
+    for name, value in shown.items():
+        print(f"{name:<{width}}  {printable(value)}")
+
+
+def print_table(rows: Sequence[Sequence[object]], left: int = 1, indent: str = "") -> None:
+    """Aligned columns: the first `left` to the left and the others to the right."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        aligned = (cell.ljust(widths[k]) if k < left else cell.rjust(widths[k]) for k, cell in enumerate(row))
+        print(indent + "  ".join(aligned).rstrip())
+
+
+def print_json(content: object) -> None:
+    """One JSON value on one line."""
+    print(json.dumps(content, allow_nan=False))

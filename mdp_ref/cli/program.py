@@ -1,0 +1,67 @@
+"""Parsing the command line, and turning every failure into one line and an exit status."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from mdp_ref.cli.commands import bound, export, generate, instances, reproduce, solve
+from mdp_ref.cli.output import BAD_INPUT, INTERRUPTED, say
+from mdp_ref.errors import InputError, unknown
+from mdp_ref.version import __version__
+
+COMMANDS = {
+    "solve": solve,
+    "instances": instances,
+    "generate": generate,
+    "export": export,
+    "reproduce": reproduce,
+    "bound": bound,
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The parser of every command. Flags cannot be abbreviated, so that new ones break nothing."""
+    parser = _Parser(
+        prog="mdp-ref",
+        description="The Maximum Diversity Problem, after Melzani's thesis (Milan, 2005).",
+        epilog="Exit status: 0 success, 1 a check disagreed, 2 bad input or usage, 130 interrupted.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"mdp-ref {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, module in COMMANDS.items():
+        module.configure(
+            commands.add_parser(name, help=module.__doc__, description=module.__doc__, allow_abbrev=False)
+        )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        if words and not words[0].startswith("-") and words[0] not in COMMANDS:
+            raise unknown("command", words[0], COMMANDS)
+        arguments = build_parser().parse_args(words)
+        status: int = COMMANDS[arguments.command].run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (InputError, OSError, MemoryError) as error:
+        say(f"error: {'not enough memory for this input' if isinstance(error, MemoryError) else error}")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        say("interrupted")
+        return INTERRUPTED
+    return status

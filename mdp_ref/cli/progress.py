@@ -1,0 +1,54 @@
+"""One line of progress on standard error, for a terminal only, once a run has lasted a moment."""
+
+import math
+import shutil
+import sys
+import time
+from typing import Self
+
+from mdp_ref.cli.output import number, printable
+from mdp_ref.formulation import Number
+from mdp_ref.search.events import Event, NewBest
+
+DELAY, INTERVAL = 0.5, 0.1
+
+
+class Progress:
+    """A line that is redrawn in place and erased at the end of the `with` block. It is an observer."""
+
+    def __init__(self) -> None:
+        self.enabled = sys.stderr.isatty()
+        self._started = time.monotonic()
+        self._due = self._started + DELAY
+        self._width = 0
+        self._best: Number = -math.inf
+
+    def __call__(self, event: Event) -> None:
+        if isinstance(event, NewBest):
+            self._best = event.value
+        if time.monotonic() >= self._due:
+            self.show(f"iteration {event.iteration}, best {number(self._best)}")
+
+    def show(self, text: str) -> None:
+        """Redraw the line, unless that was done a moment ago."""
+        now = time.monotonic()
+        if self.enabled and now >= self._due:
+            self._due = now + INTERVAL
+            self._draw(
+                f"{printable(text)}, {now - self._started:.0f} s"[: shutil.get_terminal_size().columns - 1]
+            )
+
+    def clear(self) -> None:
+        """Erase the line, so that something else can be printed."""
+        if self._width:
+            self._draw("")
+
+    def _draw(self, line: str) -> None:
+        print(f"\r{line:<{self._width}}", end="" if line else "\r", file=sys.stderr, flush=True)
+        self._width = len(line)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.clear()

@@ -1,0 +1,54 @@
+"""A result as text and as JSON."""
+
+from typing import Any
+
+from mdp_ref.benchmarks.best_known import BestKnown
+from mdp_ref.cli.output import against_best_known, json_label, label_list, number, percent, upper
+from mdp_ref.search import Result
+
+STOPPED = {
+    "iterations": "reached the limit",
+    "stall": "no recent improvement",
+    "time": "out of time",
+    "target": "reached the target",
+    "completed": "completed",
+    "interrupted": "interrupted",
+}
+JSON_KEYS = (
+    *("algorithm", "n", "m", "value", "selected", "labels", "iterations", "best_iteration", "restarts"),
+    *("seed", "stop_reason", "seconds", "best_seconds", "bound", "gap", "optimal", "root_relaxation"),
+)
+
+
+def result_fields(result: Result, best: BestKnown | None) -> dict[str, object]:
+    """The lines of the text output."""
+    gap = "" if result.gap is None else f", gap {percent(result.gap)}"
+    root = result.root_relaxation
+    return {
+        "algorithm": result.algorithm,
+        "value": number(result.value),
+        "selected": label_list(result.labels),
+        "last improvement": f"iteration {result.best_iteration}",
+        "iterations": f"{result.iterations} ({STOPPED[result.stop_reason]})",
+        "restarts": result.restarts if result.algorithm == "tlt" else None,
+        "seed": result.seed,
+        "time": f"{result.seconds:.3f} s",
+        "best known": best and against_best_known(result.value, best),
+        "root relaxation": "not solved in time"
+        if root is None and result.algorithm == "ilp"
+        else root and number(root),
+        "upper bound": None
+        if result.bound is None
+        else (number if result.optimal else upper)(result.bound) + gap,
+        "optimal": None if result.bound is None else "proven" if result.optimal else "not proven",
+    }
+
+
+def result_json(result: Result, best: BestKnown | None) -> dict[str, Any]:
+    """The object that `--json` prints."""
+    return {
+        **{key: getattr(result, key) for key in JSON_KEYS},
+        "labels": [json_label(label) for label in result.labels],
+        "best_known": best and best.value,
+        "best_known_gap": best and best.gap(result.value),
+    }
