@@ -10,7 +10,7 @@ from mdp_ref.beyond.metrics import METRICS
 from mdp_ref.errors import InputError
 from mdp_ref.formats.features import LATITUDE, LONGITUDE, coordinates, features_for, is_categorical
 from mdp_ref.formats.margins import check_unique
-from mdp_ref.formats.reading import Reading, ReadOptions, quoted
+from mdp_ref.formats.reading import Reading, ReadOptions, Scatter, quoted
 from mdp_ref.formats.table import ID_NAME, Column, Table
 from mdp_ref.formulation import Label
 
@@ -46,8 +46,9 @@ def read_points(
     ]
     listed = ", ".join(names) if len(names) <= 8 else f"{', '.join(names[:3])}, ... ({len(names)} in all)"
     description = f"table of {instance.n} items; {metric} distance on {'standardised ' * options.standardise}"
+    scatter = Scatter(features[:, ::-1], names[::-1]) if metric == "haversine" else Scatter(features, names)
     notes = [f"ids from column {ids.name!r}"] if ids is not None else []
-    return Reading(instance, f"{description}columns {listed}", table.records(), features).noting(*notes)
+    return Reading(instance, f"{description}columns {listed}", table.records(), scatter).noting(*notes)
 
 
 def _guess_ids(table: Table, chosen: list[Column], metric: str, options: ReadOptions) -> Column | None:

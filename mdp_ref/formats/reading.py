@@ -69,14 +69,20 @@ class Records(NamedTuple):
     delimiter: str = ","
 
 
+class Scatter(NamedTuple):
+    """A table's items as points, for drawing, and the names of the axes."""
+
+    points: Features
+    names: Sequence[str]
+
+
 class Reading(NamedTuple):
     """An instance, and how it was read."""
 
     instance: Instance
     description: str
     records: Records | None = None
-    features: Features | None = None
-    """For a table, the numbers that the metric saw."""
+    scatter: Scatter | None = None
 
     def noting(self, *notes: str) -> "Reading":
         """The same, with more said about it."""

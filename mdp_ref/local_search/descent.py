@@ -18,15 +18,17 @@ def improving_swap(solution: Solution, run: Run) -> Move | None:
     return move if move and move.gain > solution.instance.tolerance else None
 
 
-def improving_swap_or_pair_swap(solution: Solution, run: Run) -> Move | None:
-    """§2.5.2: the best swap while one improves, and otherwise the best pair swap if that does."""
-    return improving_swap(solution, run) or pruned_best_pair_swap(
-        solution,
-        pairs_of(solution.inside),
-        solution.outside,
-        above=2 * solution.instance.tolerance,  # A tie for the best then still gains something.
-        check_time=run.check_time,
+def improving_pair_swap(solution: Solution, run: Run) -> Move | None:
+    """§2.5.2: the best pair swap, if it gains anything."""
+    above = 2 * solution.instance.tolerance  # So that a tie for the best still gains something.
+    return pruned_best_pair_swap(
+        solution, pairs_of(solution.inside), solution.outside, above, None, run.check_time
     )
+
+
+def improving_swap_or_pair_swap(solution: Solution, run: Run) -> Move | None:
+    """Single swaps while one improves, then a pair swap, and so on until neither does."""
+    return improving_swap(solution, run) or improving_pair_swap(solution, run)
 
 
 LOCAL_SEARCHES: dict[str, ImprovingMove] = {"swap": improving_swap, "pair-swap": improving_swap_or_pair_swap}

@@ -41,14 +41,14 @@ class LongTermMemory:
         self._choose = choose
         self._last_restart = 0
         self._long_tenure_streak = 0
-        self._previous_tenures: Tenures | None = None
+        self.previous_tenures: Tenures | None = None
 
     def remember(self, solution: Solution, lists: TabuLists, move: Move | None, iteration: int) -> None:
         """Offer an iteration's second move, if it has one, to S.
 
         It is stored with the lengths of the previous iteration's scan, as Table 4.5 requires.
         """
-        tenures, self._previous_tenures = self._previous_tenures or lists.tenures, lists.tenures
+        tenures, self.previous_tenures = self.previous_tenures or lists.tenures, lists.tenures
         if move is None:
             return
         value = solution.value + move.gain - solution.instance.tolerance
@@ -63,12 +63,20 @@ class LongTermMemory:
         above = tenures.entry > self.parameters.entry_tenure
         self._long_tenure_streak = self._long_tenure_streak + 1 if above else 0
 
-    def restart(self, iteration: int, best_iteration: int) -> Second | None:
-        """If C1 or C2 holds and S is not empty, remove the solution to restart from and return it."""
+    def is_due(self, iteration: int, best_iteration: int) -> bool:
+        """Whether C1 or C2 holds."""
         p = self.parameters
         c1 = iteration - max(best_iteration, self._last_restart) > p.restart_c1
         c2 = p.restart_c2 is not None and self._long_tenure_streak >= p.restart_c2
-        if not (c1 or c2) or not self.seconds:
+        return c1 or c2
+
+    def restart(self, iteration: int, best_iteration: int) -> Second | None:
+        """If a restart is due and S is not empty, remove the solution to restart from and return it."""
+        if not (self.seconds and self.is_due(iteration, best_iteration)):
             return None
-        self._last_restart, self._long_tenure_streak, self._previous_tenures = iteration, 0, None
+        self.note_restart(iteration)
         return self.seconds.pop(self._choose(self.seconds))
+
+    def note_restart(self, iteration: int) -> None:
+        """Begin both conditions' counts again."""
+        self._last_restart, self._long_tenure_streak, self.previous_tenures = iteration, 0, None

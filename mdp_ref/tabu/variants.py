@@ -6,10 +6,11 @@ from mdp_ref.tabu.assembly import initial_solution, with_long_term, with_short_t
 from mdp_ref.tabu.parameters import TabuParameters
 
 THESIS = TabuParameters()
-UNTIL_STALLED = StopRule(iterations=2000, stall=1000)
-"""I_max and I_c of §4.2.1 and §4.2.2."""
-TO_THE_END = StopRule(iterations=2000)
-"""I_tot of §4.2.3."""
+THESIS_STOPS = {
+    "t2l": StopRule(iterations=2000, stall=1000),  # I_max and I_c, §4.2.1
+    "tst": StopRule(iterations=2000, stall=1000),  # §4.2.2
+    "tlt": StopRule(iterations=2000),  # I_tot, §4.2.3
+}
 
 
 def t2l(
@@ -21,7 +22,7 @@ def t2l(
     observer: Observer | None = None,
 ) -> Result:
     """Tabu search with two lists of fixed length (§3.1)."""
-    with Run("t2l", instance, stop.or_else(UNTIL_STALLED), seed, observer) as run:
+    with Run("t2l", instance, stop.or_else(THESIS_STOPS["t2l"]), seed, observer) as run:
         with_two_lists(run, parameters, initial_solution(run, parameters)).search()
     return run.result()
 
@@ -35,7 +36,7 @@ def tst(
     observer: Observer | None = None,
 ) -> Result:
     """T2L with short-term memory, which adapts the lengths (§3.2)."""
-    with Run("tst", instance, stop.or_else(UNTIL_STALLED), seed, observer) as run:
+    with Run("tst", instance, stop.or_else(THESIS_STOPS["tst"]), seed, observer) as run:
         with_short_term(run, parameters, initial_solution(run, parameters)).search()
     return run.result()
 
@@ -49,7 +50,7 @@ def tlt(
     observer: Observer | None = None,
 ) -> Result:
     """TST with long-term memory, which restarts from second solutions (§3.3)."""
-    with Run("tlt", instance, stop.or_else(TO_THE_END), seed, observer) as run:
+    with Run("tlt", instance, stop.or_else(THESIS_STOPS["tlt"]), seed, observer) as run:
         with_long_term(run, parameters, initial_solution(run, parameters)).search()
     return run.result()
 

@@ -1,0 +1,1 @@
+"""Checking other implementations: their solutions, their traces, and their programs."""

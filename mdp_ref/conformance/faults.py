@@ -1,0 +1,131 @@
+"""Known mistakes in tabu searches, each as a variant of ours.
+
+When a trace diverges it is replayed under each of them. The one that follows it furthest is the
+likely cause.
+"""
+
+import copy
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mdp_ref.conformance.records import Record
+from mdp_ref.formulation import Instance, Solution
+from mdp_ref.tabu import TabuParameters
+from mdp_ref.tabu.lists import Tenures
+from mdp_ref.tabu.neighbourhood import Neighbourhood
+from mdp_ref.tabu.short_term import ShortTermMemory
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A departure from the rules. The default is none."""
+
+    cause: str = ""
+    parameters: TabuParameters | None = None
+    tenures: Callable[[Tenures], Tenures] | None = None
+    """The lengths that the program really applies."""
+    view: Callable[[Neighbourhood, Solution, Solution], Neighbourhood] | None = None
+    """The neighbourhood as the program sees it, given also the previous solution and the start."""
+    record: Callable[[Record], Record] | None = None
+    """What the program means by a record."""
+    short_term: type[ShortTermMemory] | None = None
+    first_improvement: bool = False
+    any_ties: bool = False
+
+
+class _ResettingStreaks(ShortTermMemory):
+    def adapt(self, tenures: Tenures, solution: Solution) -> Tenures:
+        adapted = super().adapt(tenures, solution)
+        self.improving %= self.parameters.improving_phase
+        self.worsening %= self.parameters.worsening_phase
+        return adapted
+
+
+class _FixedLengths(ShortTermMemory):
+    def adapt(self, tenures: Tenures, solution: Solution) -> Tenures:
+        return tenures
+
+
+class _IgnoringEqualValues(ShortTermMemory):
+    def adapt(self, tenures: Tenures, solution: Solution) -> Tenures:
+        equal = abs(solution.value - self.previous_value) <= solution.instance.tolerance
+        return tenures if equal else super().adapt(tenures, solution)
+
+
+def known_faults(algorithm: str, instance: Instance, parameters: TabuParameters) -> Iterator[Fault]:
+    """The faults that a program for this algorithm could have. Of two that fit, the earlier is likelier."""
+    yield Fault("ties are broken in another order, which --any-ties accepts", any_ties=True)
+    yield Fault("elements are numbered from 1, but a trace numbers them from 0", record=_from_zero)
+    yield Fault(
+        '"leaving" and "entering" are exchanged',
+        record=lambda record: replace(record, leaving=record.entering, entering=record.leaving),
+    )
+    for step, size in ((-1, "short"), (+1, "long")):
+        for lists, change in (("both bans are", (step, step)), ("l_e is", (step, 0)), ("l_u is", (0, step))):
+            yield Fault(
+                f"a tenure is off by one: {lists} one iteration too {size} (§3.1.3)",
+                tenures=_shifted(*change),
+            )
+    yield Fault(
+        "the two lists are swapped: l_e bars leaving and l_u entering (§3.1.3)",
+        tenures=lambda t: Tenures(*t[::-1]),
+    )
+
+    just_below = 1 if instance.is_integer else 2 * instance.tolerance
+    yield Fault("there is no aspiration (chapter 3)", view=lambda now, *_: _seen(now, aspiration=math.inf))
+    yield Fault(
+        "aspiration on equality: a tabu move that only equals the best value is admitted (chapter 3)",
+        view=lambda now, *_: _seen(now, aspiration=-just_below),
+    )
+    no_distances = Instance(np.zeros((instance.n, instance.n), np.int8), instance.m)
+    yield Fault(
+        "d_ij is left out of the gain, as in the formula printed in §3.1.2",
+        view=lambda now, *_: _seen(now, now.solution._replace(instance=no_distances)),
+    )
+    yield Fault(
+        "D_in is stale: it is one move behind (§3.1.1)",
+        view=lambda now, previous, _: _seen(now, now.solution._replace(d_in=previous.d_in)),
+    )
+    yield Fault(
+        "D_in is stale: moves do not update it (§3.1.1)",
+        view=lambda now, _, start: _seen(now, now.solution._replace(d_in=start.d_in)),
+    )
+    yield Fault(
+        "first improvement: an improving move is taken before all are seen (§3.1.2)", first_improvement=True
+    )
+
+    if algorithm != "t2l":
+        yield Fault("the streaks are reset when they change the lengths (§3.2)", short_term=_ResettingStreaks)
+        yield Fault("the lengths never change (§3.2)", short_term=_FixedLengths)
+        yield Fault(
+            "an equal value does not extend the worsening streak (§3.2)", short_term=_IgnoringEqualValues
+        )
+    if algorithm == "tlt":
+        for step, when in ((-1, "early"), (+1, "late")):
+            shifted = replace(parameters, restart_c1=max(parameters.restart_c1 + step, 0))
+            yield Fault(f"the restart comes one iteration {when} (§3.3)", parameters=shifted)
+        yield Fault("there are no restarts (§3.3)", parameters=replace(parameters, second_solutions=0))
+
+
+def _shifted(entry: int, exit: int) -> Callable[[Tenures], Tenures]:
+    return lambda tenures: Tenures(tenures.entry + entry, tenures.exit + exit)
+
+
+def _seen(
+    neighbourhood: Neighbourhood, solution: Solution | None = None, aspiration: float = 0
+) -> Neighbourhood:
+    seen = copy.copy(neighbourhood)
+    seen.solution = solution or neighbourhood.solution
+    seen.aspiration_level += aspiration
+    return seen
+
+
+def _from_zero(record: Record) -> Record:
+    leaving, entering, selected = (
+        elements and tuple(i - 1 for i in elements)
+        for elements in (record.leaving, record.entering, record.selected)
+    )
+    return replace(record, leaving=leaving, entering=entering, selected=selected)

@@ -1,0 +1,120 @@
+"""Checking a trace of greedy, T2L, TST or TLT, and finding the likely cause when it diverges."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from mdp_ref.conformance.construction_check import check_construction, is_greedy_order
+from mdp_ref.conformance.divergence import Divergence, check_value, solution_in
+from mdp_ref.conformance.ending import check_ending
+from mdp_ref.conformance.faults import Fault, known_faults
+from mdp_ref.conformance.records import Record
+from mdp_ref.conformance.tabu_replay import Replay
+from mdp_ref.construction.filtered import Construction
+from mdp_ref.construction.greedy import greedy_solution
+from mdp_ref.construction.parameters import ConstructionParameters
+from mdp_ref.formulation import Instance, Solution
+from mdp_ref.search import Run, StopRule
+from mdp_ref.tabu import TabuParameters
+from mdp_ref.tabu.assembly import with_long_term, with_short_term, with_two_lists
+
+ASSEMBLIES = {"t2l": with_two_lists, "tst": with_short_term, "tlt": with_long_term}
+CONVINCING = 3
+"""How many more records than the rules a fault must explain, unless it explains them all."""
+
+
+class TabuCheck(NamedTuple):
+    """What a trace is checked against. `stop` has the algorithm's defaults filled in."""
+
+    instance: Instance
+    algorithm: str
+    parameters: TabuParameters
+    stop: StopRule
+    any_ties: bool
+
+    def follow(self, records: Sequence[Record]) -> None:
+        """Raise the first `Divergence`, if there is one."""
+        agreed, divergence = self._attempt(records, Fault())
+        if divergence is None:
+            return
+        divergence.agreed = records[agreed - 1] if agreed else None
+        if divergence.cause is None or divergence.rule == "stop":
+            divergence.cause = self._likely_cause(records, agreed) or divergence.cause
+        raise divergence
+
+    def _likely_cause(self, records: Sequence[Record], agreed: int) -> str | None:
+        steps = sum(record.event != "end" for record in records)
+        # The variants are blind to reported numbers, so they are measured against rules that are too.
+        agreed = max(agreed, min(self._attempt(records, Fault("none"))[0], steps))
+        cause, furthest = None, max(agreed, min(agreed + CONVINCING, steps) - 1)
+        for fault in known_faults(self.algorithm, self.instance, self.parameters):
+            if furthest == steps:
+                break
+            explained = min(self._attempt(records, fault)[0], steps)
+            if explained > furthest:
+                cause, furthest = fault.cause, explained
+        extent = (
+            "the whole trace" if furthest == steps else f"the trace up to line {records[furthest - 1].line}"
+        )
+        return cause and f"{cause}; that explains {extent}"
+
+    def _attempt(self, records: Sequence[Record], fault: Fault) -> tuple[int, Divergence | None]:
+        """How many records some reading of the trace agrees with, and where that reading diverges."""
+        records = list(map(fault.record, records)) if fault.record else records
+        any_ties = self.any_ties or fault.any_ties
+        run = Run(self.algorithm, self.instance, self.stop)
+        opening = next(
+            (k for k, r in enumerate(records) if r.event not in ("construction", "start")), len(records)
+        )
+        try:
+            start = self._start(run, records[:opening], any_ties)
+            run.offer(start)
+            if self.algorithm == "greedy":
+                check_ending(run, records[opening:], exact=not any_ties)
+                return len(records), None
+        except Divergence as divergence:
+            return opening if run.best_elements else 0, divergence
+
+        search = ASSEMBLIES[self.algorithm](run, fault.parameters or self.parameters, start)
+        if fault.short_term:
+            search.short_term = fault.short_term(self.parameters, start.value)
+        branches, seen = [Replay(search, records[opening:], any_ties, fault)], set()
+        failures: list[tuple[int, Divergence]] = []
+        while branches:
+            replay = branches.pop()
+            if (state := replay.state()) in seen:
+                continue
+            seen.add(state)
+            try:
+                if not (forks := replay.follow()):
+                    return len(records), None
+                branches += forks
+            except Divergence as divergence:
+                failures.append(
+                    (opening + replay.position, replace(divergence, iteration=replay.search.run.iteration))
+                )
+        return max(failures, key=lambda failure: failure[0])
+
+    def _start(self, run: Run, opening: Sequence[Record], any_ties: bool) -> Solution:
+        """Our start, unless the trace gives another that is allowed."""
+        drawn = self.parameters.construction != "greedy"
+        if not opening and (drawn or self.algorithm == "greedy"):
+            raise Divergence("start", "the trace does not say where it starts", None)
+        start = greedy_solution(self.instance)
+        for theirs in opening:
+            solution = solution_in(self.instance, theirs, theirs.selected)
+            ours = Record("start", 0, selected=start.elements, value=start.value)
+            if drawn and theirs is opening[0] and not any_ties:
+                chosen = ConstructionParameters(construction=self.parameters.construction)
+                start = check_construction(theirs, Construction(run, chosen, None), chosen)
+            elif any_ties and (self.algorithm != "greedy" or is_greedy_order(solution)):
+                start = solution
+            elif solution.members != start.members:
+                tied = (
+                    "ties are broken in another order, which --any-ties accepts"
+                    if is_greedy_order(solution)
+                    else None
+                )
+                raise Divergence("start", "it starts from another solution", theirs, ours, cause=tied)
+            check_value(self.instance, theirs, solution.value, ours)
+        return start

@@ -1,0 +1,91 @@
+"""The suite of test vectors: an input for a program, and the result that it should reach.
+
+An id, once released, always means the same input and the same expected values.
+"""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, fields
+from importlib import resources
+from typing import Any
+
+from mdp_ref.benchmarks.named import named_instance
+from mdp_ref.benchmarks.printed import RERUN_COLUMNS, RERUNNABLE, printed_table
+from mdp_ref.formats.mdplib import mdplib_lines
+from mdp_ref.formulation import Instance, Number
+from mdp_ref.search import StopRule
+from mdp_ref.tabu import TabuParameters
+from mdp_ref.tabu.variants import THESIS_STOPS
+
+FORMAT, VERSION = "mdp-ref-vectors", 1
+
+
+@dataclass(frozen=True)
+class Vector:
+    """One case. `origin` is "printed" if the thesis prints the expected values, else "computed"."""
+
+    id: str
+    about: str
+    algorithm: str
+    source: str | dict[str, Any]
+    """An instance's name, or its "m" and its "distances"."""
+    settings: dict[str, Any]
+    """The limits and parameters that differ from the thesis's."""
+    expected: dict[str, Number]
+    origin: str
+
+    def instance(self) -> Instance:
+        """The instance."""
+        if isinstance(self.source, str):
+            return named_instance(self.source)
+        return Instance(self.source["distances"], self.source["m"])
+
+    def stop(self) -> StopRule:
+        """The stop rule, in full."""
+        given = StopRule(self.settings.get("iterations"), self.settings.get("stall"))
+        return given.or_else(THESIS_STOPS[self.algorithm])
+
+    def parameters(self) -> TabuParameters:
+        """The parameters."""
+        return TabuParameters(**{k: v for k, v in self.settings.items() if k not in ("iterations", "stall")})
+
+    def program_input(self) -> str:
+        """What a program gets on standard input: "key value" lines, "instance", and MDPLIB text."""
+        parameters = self.parameters()
+        read = [
+            item.name for item in fields(parameters) if self.algorithm in item.metadata["spec"].algorithms
+        ]
+        keys = {
+            "version": VERSION,
+            "id": self.id,
+            "algorithm": self.algorithm,
+            **asdict(self.stop()),
+            **{name: getattr(parameters, name) for name in read if name not in BEYOND_CHAPTER_3},
+        }
+        lines = [f"{key} {value}\n" for key, value in keys.items() if value is not None]
+        return "".join((*lines, "instance\n", *mdplib_lines(self.instance())))
+
+
+BEYOND_CHAPTER_3 = (
+    "scan",
+    "construction",
+    "filter_size",
+    "hash_memory",
+    "restart_lookahead",
+    "neighbourhood",
+)
+
+
+def vectors() -> list[Vector]:
+    """Our own small cases first, then the 60 rows of Tables 4.1, 4.3 and 4.5."""
+    stored = json.loads((resources.files("mdp_ref.conformance") / "data" / "vectors.json").read_text("utf-8"))
+    return [*(Vector(**entry, origin="computed") for entry in stored["vectors"]), *_printed()]
+
+
+def _printed() -> Iterator[Vector]:
+    for table, algorithm in RERUNNABLE.items():
+        for name, row in printed_table(table).items():
+            expected: dict[str, Number] = {
+                column: int(row[column]) for column in RERUN_COLUMNS if column in row
+            }
+            yield Vector(f"{algorithm}-{name}", f"Table {table}", algorithm, name, {}, expected, "printed")
