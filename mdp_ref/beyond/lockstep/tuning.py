@@ -1,0 +1,51 @@
+"""The solver's settings for a size of instance. They were tuned on generated instances only.
+
+They depend on n and m and not on the machine, so that a seed repeats a run anywhere.
+"""
+
+from typing import NamedTuple
+
+WORKING_BYTES = 2**18
+"""The scores and one row per walk should stay well inside a core's L2 cache."""
+
+
+class Tuning(NamedTuple):
+    """Everything that shapes the search."""
+
+    walks: int
+    steps: int
+    """Steps in a generation."""
+    tenures: tuple[int, int]
+    """The typical number of steps that an added element stays in, and a dropped one out."""
+    pool: int
+    spacing: int
+    """Members of the pool differ in more than this many swaps."""
+    patience: int
+    """Generations without a better pool, after which it is emptied."""
+    roaming: int
+    """Walks that always go on from where they are, instead of from a child of the pool."""
+    adapt: bool = True
+
+
+def tuning_for(n: int, m: int, row_bytes: int) -> Tuning:
+    """The settings for an instance whose weights take `row_bytes` per row."""
+    walks = min(max(WORKING_BYTES // (2 * row_bytes), 16), 48)
+    return Tuning(
+        walks=walks,
+        steps=150 + n // 6,
+        tenures=(_tenure(m), _tenure(n - m)),
+        pool=16,
+        spacing=min(m, n - m) // 50,
+        patience=20,
+        roaming=walks // 4,
+    )
+
+
+def default_iterations(n: int) -> int:
+    """A budget that is short, and grows with n."""
+    return 1000 + 12 * n
+
+
+def _tenure(side: int) -> int:
+    """About the cube root of the number of elements on that side, and at most a third of them."""
+    return min(next(k for k in range(1, side + 2) if k**3 > side), side // 3)

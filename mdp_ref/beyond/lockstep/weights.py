@@ -1,0 +1,91 @@
+"""The distances as small whole numbers around zero, in the narrowest type that will do.
+
+Subtracting a constant from every distance changes every solution's value alike. Narrow types make
+numpy's passes short, and whole numbers cannot drift.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mdp_ref.formulation import Instance, Values
+
+SAMPLE_ROWS = 128
+BLOCK_BYTES = 256
+"""numpy's argmax takes four vector registers at a time, and is several times slower on a remainder."""
+RESOLUTION = 2**12
+"""Scaled distances must be at least this far apart, typically, or a wider type is taken."""
+
+
+class Weights(NamedTuple):
+    """round((d - centre) · scale), with -`offset` on the diagonal.
+
+    There is one more row, of zeros, and zeros pad each row to whole blocks.
+    """
+
+    rows: Values
+    offset: int
+    """A quarter of the type's range. D_in must stay within ± this."""
+    centre: int | None
+    """Set if the weights are exactly d - centre."""
+
+
+def weights_for(instance: Instance, check_time: Callable[[], None], narrow: bool = True) -> Weights:
+    """Choose the type and fill it.
+
+    The wider types are safe in the worst case. With `narrow`, int16 is also taken when D_in is only
+    very unlikely to outgrow it; the walks notice if it does.
+    """
+    n, m, d = instance.n, instance.m, instance.d
+    sampled = np.arange(0, n, max(1, n // SAMPLE_ROWS))
+    sample = d[sampled][sampled[:, np.newaxis] != np.arange(n)].reshape(len(sampled), n - 1)
+    centre = round(sample.mean()) if instance.is_integer else float(sample.mean())
+    if instance.is_integer and narrow:
+        likely = m * 1.5 * abs(sample.mean(axis=1) - centre).max() + 4 * sample.std() * math.sqrt(m)
+        if likely < 2**14 and (weights := _filled(instance, np.int16, centre, None, check_time)):
+            return weights
+
+    least, greatest = instance.distance_range
+    worst = (m + 1) * max(greatest - centre, centre - least)
+    if instance.is_integer:
+        kind, scale = (np.int32 if worst < 2**29 else np.int64), None
+    else:
+        typical = np.ptp(np.quantile(sample, (0.25, 0.75))) or sample.std()
+        kind = np.int32 if typical * 2**29 >= RESOLUTION * worst else np.int64
+        scale = (2**29 if kind is np.int32 else 2**60 // m) / worst if worst else 0.0
+    weights = _filled(instance, kind, centre, scale, check_time)
+    assert weights
+    return weights
+
+
+def aligned_zeros(size: int, kind: np.dtype[Any]) -> Values:
+    """Zeros that begin on a cache line."""
+    memory = np.zeros(size * kind.itemsize + 64, np.uint8)
+    start = -memory.ctypes.data % 64
+    return memory[start : start + size * kind.itemsize].view(kind)
+
+
+def _filled(
+    instance: Instance,
+    kind: type[np.signedinteger],
+    centre: float,
+    scale: float | None,
+    check_time: Callable[[], None],
+) -> Weights | None:
+    """None if a single distance is too large for the type."""
+    n, offset = instance.n, (np.iinfo(kind).max + 1) // 2
+    per_block = BLOCK_BYTES // np.dtype(kind).itemsize
+    width = -(-n // per_block) * per_block
+    rows = aligned_zeros((n + 1) * width, np.dtype(kind)).reshape(n + 1, width)
+    step = max(1, 2**16 // n)
+    for start in range(0, n, step):
+        check_time()
+        block = instance.d[start : start + step] - centre
+        np.fill_diagonal(block[:, start:], 0)
+        if kind is np.int16 and max(block.max(), -block.min()) > offset // 8:
+            return None
+        rows[start : start + len(block), :n] = block if scale is None else np.rint(block * scale)
+    np.fill_diagonal(rows[:n], -offset)
+    return Weights(rows, offset, int(centre) if scale is None else None)
