@@ -6,6 +6,7 @@ thesis, and may change between releases.
 
 from mdp_ref.api.loading import load
 from mdp_ref.api.solving import solve
+from mdp_ref.beyond.lockstep import FastParameters, fast
 from mdp_ref.construction.greedy import greedy
 from mdp_ref.errors import InputError
 from mdp_ref.exact import IlpParameters, ilp
@@ -17,6 +18,7 @@ from mdp_ref.tabu import TabuParameters, t2l, tlt, tst
 from mdp_ref.version import __version__
 
 __all__ = [
+    "FastParameters",
     "GraspParameters",
     "IlpParameters",
     "InputError",
@@ -28,6 +30,7 @@ __all__ = [
     "TabuParameters",
     "__version__",
     "events",
+    "fast",
     "grasp",
     "grasp_pr",
     "greedy",

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any, NamedTuple
 
+from mdp_ref.beyond.lockstep import FastParameters, fast
 from mdp_ref.construction.greedy import greedy
 from mdp_ref.errors import InputError, check_choice, unknown
 from mdp_ref.exact import IlpParameters, ilp
@@ -36,6 +37,7 @@ ALGORITHMS = {
     "grasp": Algorithm(grasp, GraspParameters),
     "grasp-pr": Algorithm(grasp_pr, PathRelinkingParameters),
     "ilp": Algorithm(ilp, IlpParameters),
+    "fast": Algorithm(fast, FastParameters),
 }
 
 OPTIONS = {

@@ -24,13 +24,13 @@ class BestKnown(NamedTuple):
     @property
     def threshold(self) -> Number:
         """The least value that counts as reaching it."""
-        return self.value if isinstance(self.value, int) else self.value * (1 - ROUNDING)
+        return self.value if isinstance(self.value, int) else self.value - ROUNDING * abs(self.value)
 
     def gap(self, value: Number) -> float:
         """How far `value` falls short, as a share: 0 within the rounding, negative above it."""
         if abs(self.value - value) <= self.value - self.threshold:
             return 0.0
-        return (self.value - value) / self.value
+        return (self.value - value) / abs(self.value or value)
 
 
 @cache

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from mdp_ref.cli.commands import bound, export, generate, instances, reproduce, solve
+from mdp_ref.cli.commands import bench, bound, check, export, generate, instances, reproduce, solve, verify
 from mdp_ref.cli.output import BAD_INPUT, INTERRUPTED, say
 from mdp_ref.errors import InputError, unknown
 from mdp_ref.version import __version__
@@ -19,6 +19,9 @@ COMMANDS = {
     "export": export,
     "reproduce": reproduce,
     "bound": bound,
+    "verify": verify,
+    "check": check,
+    "bench": bench,
 }
 
 

@@ -1,0 +1,67 @@
+"""A campaign's instances and runs, through `load` and `solve`."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from mdp_ref.api.loading import is_file, load, read_options
+from mdp_ref.api.solving import solve
+from mdp_ref.benchmarks.best_known import best_known
+from mdp_ref.benchmarks.campaign.executors import failed
+from mdp_ref.benchmarks.campaign.plan import Row, Subject, Task
+from mdp_ref.benchmarks.named import named_instance
+from mdp_ref.errors import InputError
+from mdp_ref.formats.content import naming, read_bytes
+from mdp_ref.formats.detection import read_content
+from mdp_ref.formulation import Instance
+
+RECORDED = (
+    *("value", "selected", "iterations", "best_iteration", "restarts", "stop_reason"),
+    *("seconds", "best_seconds", "improvements"),
+)
+_last_loaded: dict[str, Instance] = {}
+"""A worker's runs mostly follow one another on one instance."""
+
+
+def subject_of(source: str, m: int | None, options: Mapping[str, Any]) -> Subject:
+    """Read a source once, so that a bad one is refused before any run."""
+    if is_file(source):
+        options = {
+            name: value
+            for name, value in options.items()
+            if value is not None and (value or name in ("header", "index_base"))
+        }
+        with naming(source):
+            content = read_bytes(source)
+            instance = read_content(content, read_options(options)).instance.with_name(Path(source).name)
+        digest = hashlib.sha256(content + json.dumps(options, sort_keys=True).encode()).hexdigest()
+    else:
+        instance, content, options = load(source), None, {}
+        digest = str(instance.name)
+    instance = instance if m is None else instance.with_m(m)
+    return Subject(source, digest, instance.n, instance.m, best_known(instance), content, options)
+
+
+def perform(task: Task) -> Row:
+    """Make one run. Whatever goes wrong is recorded in its row."""
+    try:
+        result = solve(
+            _instance(task.subject), task.subject.m, task.algorithm, seed=task.seed, **task.options
+        )
+    except Exception as error:
+        return failed(task, error if isinstance(error, InputError) else repr(error))
+    return {**task.row(), "status": "ok", **{name: getattr(result, name) for name in RECORDED}}
+
+
+def _instance(subject: Subject) -> Instance:
+    instance = _last_loaded.get(subject.digest)
+    if instance is None:
+        _last_loaded.clear()
+        if subject.content is None:
+            instance = named_instance(subject.digest)
+        else:
+            instance = read_content(subject.content, read_options(subject.read_options)).instance
+        _last_loaded[subject.digest] = instance
+    return instance

@@ -1,0 +1,89 @@
+"""The runs that a campaign consists of."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import product
+from typing import Any, NamedTuple, TypeAlias
+
+from mdp_ref.benchmarks.best_known import BestKnown
+from mdp_ref.errors import InputError
+
+Row: TypeAlias = dict[str, Any]
+"""One line of a results file."""
+
+IDENTITY = ("digest", "m", "algorithm", "options", "seed")
+"""The fields that make two rows the same run."""
+
+
+class Subject(NamedTuple):
+    """An instance, with all that another machine needs to read it."""
+
+    source: str
+    digest: str
+    """A built-in instance's name, or a hash of a file's content and of how it is read."""
+    n: int
+    m: int
+    best_known: BestKnown | None
+    content: bytes | None
+    read_options: Mapping[str, Any]
+
+
+class Task(NamedTuple):
+    """One run. `options` are its limits and parameters."""
+
+    subject: Subject
+    algorithm: str
+    options: dict[str, Any]
+    seed: int
+
+    def row(self) -> Row:
+        """What is known of the run before it is made, as JSON will give it back."""
+        subject, best = self.subject, self.subject.best_known
+        options = {
+            name: "inf" if value == float("inf") else value for name, value in sorted(self.options.items())
+        }
+        return {
+            **{name: getattr(subject, name) for name in ("source", "digest", "n", "m")},
+            "best_known": best and best.value,
+            "algorithm": self.algorithm,
+            "options": json.loads(json.dumps(options)),
+            "seed": self.seed,
+        }
+
+
+def key_of(row: Row) -> str:
+    """The same for two rows exactly when they are the same run."""
+    return json.dumps([row[name] for name in IDENTITY], sort_keys=True)
+
+
+def plan(
+    subjects: Sequence[Subject],
+    algorithms: Sequence[str],
+    grid: Mapping[str, Sequence[Any]],
+    seeds: Sequence[int],
+    applies: Callable[[str, str], bool],
+) -> list[Task]:
+    """Every distinct run. Each algorithm gets the axes of `grid` that apply to it.
+
+    A value of None leaves the default, and a target of "best" is the instance's best-known value.
+    """
+    for name in grid:
+        if not any(applies(name, algorithm) for algorithm in algorithms):
+            raise InputError(f"{name} is not read by {' or '.join(algorithms)}")
+    tasks = (
+        Task(subject, algorithm, options, seed)
+        for subject, algorithm in product(subjects, algorithms)
+        for options in _settings(subject, {name: grid[name] for name in grid if applies(name, algorithm)})
+        for seed in seeds
+    )
+    return list({key_of(task.row()): task for task in tasks}.values())
+
+
+def _settings(subject: Subject, axes: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:
+    for values in product(*axes.values()):
+        options = {name: value for name, value in zip(axes, values, strict=True) if value is not None}
+        if options.get("target") == "best":
+            if subject.best_known is None:
+                raise InputError(f"{subject.source} has no best-known value to use as the target")
+            options["target"] = subject.best_known.threshold
+        yield options

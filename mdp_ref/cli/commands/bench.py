@@ -1,0 +1,120 @@
+"""Run a campaign of instances x algorithms x parameters x seeds, resuming it if it was stopped."""
+
+import fnmatch
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import closing
+from pathlib import Path
+
+from mdp_ref.api.algorithms import ALGORITHMS, OPTIONS, applies
+from mdp_ref.api.loading import is_file
+from mdp_ref.api.tasks import perform, subject_of
+from mdp_ref.benchmarks.campaign.executors import run_locally, run_on_cluster
+from mdp_ref.benchmarks.campaign.plan import Row, Task, key_of, plan
+from mdp_ref.benchmarks.campaign.results import ResultsFile, read_results
+from mdp_ref.benchmarks.campaign.summary import as_csv, as_markdown, summarise
+from mdp_ref.benchmarks.named import catalogue
+from mdp_ref.cli import grid_flags
+from mdp_ref.cli.output import DISAGREED, SUCCESS, say
+from mdp_ref.cli.progress import Progress
+from mdp_ref.cli.search_flags import LIMITS, add_parameter_flags, add_stop_flags, given
+from mdp_ref.cli.source_flags import add_source_flags, given_read_options
+from mdp_ref.errors import InputError, check_choice, check_whole
+from mdp_ref.formats.atomic import check_writable
+from mdp_ref.plots.campaign import campaign_figure
+from mdp_ref.plots.figures import check_plot, save
+
+SUMMARIES = {"markdown": as_markdown, "csv": as_csv}
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.epilog = (
+        "A SOURCE such as 'matrizn100*' is every instance that fits. With none, FILE is only summarised."
+    )
+    add = parser.add_argument
+    add("-r", "--results", metavar="FILE", required=True, help="each finished run is appended to it")
+    add("-a", "--algorithm", action="append", metavar="NAMES", help="comma-separated (default tlt)")
+    add(
+        "--grid",
+        action="append",
+        default=[],
+        metavar="NAME=V1,V2",
+        help="one more axis: a parameter or a limit",
+    )
+    add("--seeds", type=grid_flags.seeds, default=[1], metavar="N", help="1 to N, a range as 5-9, or a list")
+    add("--jobs", dest="processes", type=int, metavar="N", help="local processes (default: one per core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add("--retry-failed", action="store_true", help="make the runs that failed again")
+    add("--summary", choices=SUMMARIES, default="markdown", help="the form of the table (default markdown)")
+    add("--plot", metavar="FILE", help="draw time-to-target curves, as .png, .svg or .pdf")
+    add_stop_flags(parser, target=grid_flags.target)
+    add_source_flags(parser, nargs="*")
+    add_parameter_flags(parser, skip="jobs")
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.plot:
+        check_plot(arguments.plot)
+        check_writable(arguments.plot, arguments.results, *arguments.source)
+    path = Path(arguments.results)
+    rows = (
+        _complete(_tasks(arguments), path, arguments)
+        if arguments.source
+        else list(read_results(path).values())
+    )
+    sys.stdout.write(SUMMARIES[arguments.summary](summarise(rows)))
+    if arguments.plot:
+        save(campaign_figure(rows), arguments.plot)
+    return DISAGREED if any(row["status"] == "failed" for row in rows) else SUCCESS
+
+
+def _tasks(arguments: Namespace) -> list[Task]:
+    algorithms = [name.strip() for names in arguments.algorithm or ["tlt"] for name in names.split(",")]
+    for name in algorithms:
+        check_choice("algorithm", name, ALGORITHMS)
+    grid = {name: [setting] for name, setting in given(arguments, (*OPTIONS, *LIMITS)).items()}
+    for name, values in map(grid_flags.axis, arguments.grid):
+        if grid.setdefault(name, values) is not values:
+            raise InputError(f"{name} is given twice")
+    for name, values in grid.items():
+        grid_flags.check_axis(name, values)
+
+    names = [entry.name for entry in catalogue()]
+    sources = [
+        source
+        for pattern in arguments.source
+        for source in ([] if is_file(pattern) else fnmatch.filter(names, pattern)) or [pattern]
+    ]
+    subjects = [subject_of(source, arguments.m, given_read_options(arguments)) for source in sources]
+    return plan(
+        subjects, algorithms, grid, arguments.seeds, lambda name, by: name in LIMITS or applies(name, by)
+    )
+
+
+def _complete(tasks: list[Task], path: Path, arguments: Namespace) -> list[Row]:
+    """Make the runs that the file lacks, and return the rows of all the tasks."""
+    processes = (os.cpu_count() or 1) if arguments.processes is None else arguments.processes
+    check_whole("--jobs", processes, 1)
+    keys = [key_of(task.row()) for task in tasks]
+    with ResultsFile(path) as results, Progress() as progress:
+        done = {
+            key for key, row in results.rows.items() if row["status"] == "ok" or not arguments.retry_failed
+        }
+        missing = [task for task, key in zip(tasks, keys, strict=True) if key not in done]
+        say(f"{len(tasks)} runs, of which {len(tasks) - len(missing)} are already in {path}")
+        if arguments.scheduler and missing:
+            finished = run_on_cluster(missing, perform, arguments.scheduler)
+        else:
+            finished = run_locally(missing, perform, processes)
+        with closing(finished):
+            for count, row in enumerate(finished, len(tasks) - len(missing) + 1):
+                results.append(row)
+                if row["status"] == "failed":
+                    progress.clear()
+                    say(f"{row['algorithm']} on {row['source']}, seed {row['seed']}, failed: {row['error']}")
+                if progress.enabled:
+                    progress.show(f"{count} of {len(tasks)} runs")
+                elif 10 * count // len(tasks) > 10 * (count - 1) // len(tasks):
+                    say(f"{count} of {len(tasks)} runs")
+        return [results.rows[key] for key in keys]

@@ -1,0 +1,137 @@
+"""`solve --explain`: an observer that walks through a run, move by move, in the source's own labels."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from mdp_ref.cli.output import label_list, number, print_table, printable
+from mdp_ref.formulation import Elements, Instance, Number, Solution, Values
+from mdp_ref.local_search.swap import swap_gains
+from mdp_ref.search import events
+from mdp_ref.tabu.neighbourhood import Neighbourhood, Scanned
+
+DEFAULT_ITERATIONS = 20
+"""How many iterations are explained unless the run has been given a number of its own."""
+MOST_SHOWN = 10
+"""Rows and columns of a table of gains."""
+
+
+class Explainer:
+    """Prints the first `iterations` iterations of a run."""
+
+    def __init__(self, instance: Instance, iterations: Number) -> None:
+        self.instance, self.iterations = instance, iterations
+        self._neighbourhood: Neighbourhood | None = None
+        self._finished = False
+
+    def __call__(self, event: events.Event) -> None:
+        if event.iteration > self.iterations:
+            if not self._finished:
+                print(
+                    f"\nThe run goes on. Only {self.iterations} iterations are explained; see --iterations."
+                )
+            self._finished = True
+            return
+        match event:
+            case events.Started():
+                self._start(event)
+            case Scanned():
+                self._scan(event.iteration, event.neighbourhood)
+            case events.SecondFound():
+                print(f"  Second solution, the best before the winner: {self._step(event)}.")
+            case events.Moved():
+                print(f"  Move: {self._step(event)}. {self._why(event)}")
+            case events.Passed():
+                print("  Every move is tabu and none beats the best, so nothing changes.")
+            case events.Restarted():
+                print(
+                    f"\nIteration {event.iteration}: restart from the state of iteration {event.stored_at}."
+                )
+                print(f"  Its second move: {self._step(event)}.")
+            case events.Constructed():
+                parameter = "" if event.parameter is None else f" with parameter {event.parameter:g}"
+                print(f"\nIteration {event.iteration}: constructed{parameter}, in this order:")
+                print(f"  {self._names(event.selected)}; z = {number(event.value)}.")
+            case events.Descended():
+                print(f"  Best improving move: {self._step(event)}.")
+            case events.RelinkStarted():
+                print(f"  Relinking {self._names(event.initial)} towards {self._names(event.guide)}.")
+            case events.Relinked():
+                print(f"  Best swap towards the guide: {self._step(event)}.")
+            case events.NewBest():
+                print(f"  New best: {number(event.value)}.")
+
+    def _start(self, event: events.Started) -> None:
+        print("Start, in order of insertion:")
+        solution = Solution.of(self.instance)
+        for element in event.selected:
+            gain, solution = solution.d_in.item(element), solution.add(element)
+            print(
+                f"  {self._names([element])} enters with D_in = {number(gain)}; z = {number(solution.value)}"
+            )
+
+    def _scan(self, iteration: int, neighbourhood: Neighbourhood) -> None:
+        self._neighbourhood, solution, (stamps, tenures) = (
+            neighbourhood,
+            neighbourhood.solution,
+            neighbourhood.lists,
+        )
+        print(
+            f"\nIteration {iteration}: z = {number(solution.value)},"
+            f" best = {number(neighbourhood.best_value)}, l_e = {tenures.entry}, l_u = {tenures.exit}"
+        )
+        for side, verb, free, tenure in (
+            (solution.inside, "leave", neighbourhood.may_leave, tenures.exit),
+            (solution.outside, "enter", neighbourhood.may_enter, tenures.entry),
+        ):
+            bans = [f"{self._names([i])} through iteration {stamps[i] + tenure}" for i in side[~free[side]]]
+            print(f"  May not {verb}: {', '.join(bans) or 'none'}")
+
+        rows = _most_promising(solution.inside, solution.d_in[solution.inside])
+        columns = _most_promising(solution.outside, -solution.d_in[solution.outside])
+        gains = swap_gains(solution, rows, columns)
+        marks = np.where(neighbourhood.aspiring(gains), "!", "*")
+        marks[neighbourhood.free([rows[:, np.newaxis]], [columns])] = " "
+        part = "" if gains.size == len(solution.inside) * len(solution.outside) else " the most promising"
+        print(f"  Gains of{part} single swaps, in scan order (* tabu, ! tabu but beats the best):")
+        table = [
+            ["out \\ in", "", *(f"{self._names([q])} " for q in columns)],
+            ["", "D_in", *(f"{_short(solution.d_in.item(q))} " for q in columns)],
+        ]
+        for p, row, row_marks in zip(rows, gains.tolist(), marks, strict=True):
+            cells = [_short(gain) + mark for gain, mark in zip(row, row_marks, strict=True)]
+            table.append([self._names([p]), _short(solution.d_in.item(p)), *cells])
+        print_table(table, indent="    ")
+
+    def _why(self, event: events.Moved) -> str:
+        assert self._neighbourhood
+        solution, neighbourhood = self._neighbourhood.solution, self._neighbourhood
+        gain = event.value - solution.value
+        why = f"Its gain, {_short(gain)}, is the largest that is admissible"
+        if len(event.leaving) == 2:
+            why += " among pair swaps"
+        else:
+            gains = swap_gains(solution, solution.inside, solution.outside)
+            admissible = neighbourhood.admissible([solution.inside[:, np.newaxis]], [solution.outside], gains)
+            ties = np.count_nonzero(admissible & (gains >= gain - 2 * self.instance.tolerance))
+            why += f", and it is the first of {ties} such in scan order" * bool(ties > 1)
+        return why + (". It is tabu, but it beats the best (aspiration)." if event.aspiration else ".")
+
+    def _step(
+        self, event: events.Moved | events.SecondFound | events.Restarted | events.Descended | events.Relinked
+    ) -> str:
+        return (
+            f"{self._names(event.leaving)} out, {self._names(event.entering)} in; z = {number(event.value)}"
+        )
+
+    def _names(self, elements: Iterable[int]) -> str:
+        return printable(label_list(self.instance.labels[i] for i in elements))
+
+
+def _most_promising(elements: Elements, ranks: Values) -> Elements:
+    """Those of lowest rank, still in scan order."""
+    return elements[np.sort(np.argsort(ranks, kind="stable")[:MOST_SHOWN])]
+
+
+def _short(value: Number) -> str:
+    return str(value) if isinstance(value, int) else f"{value:.6g}"

@@ -1,0 +1,84 @@
+"""`check --run`, `--list` and `--export`: the commands over the suite of vectors."""
+
+import shlex
+from argparse import Namespace
+from collections import Counter
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from mdp_ref.cli.divergence_report import divergence_fields, divergence_json
+from mdp_ref.cli.output import DISAGREED, SUCCESS, print_fields, print_json, print_table, printable
+from mdp_ref.conformance.export import export_vectors
+from mdp_ref.conformance.runner import Outcome, run_vector
+from mdp_ref.conformance.vectors import Vector, vectors
+from mdp_ref.errors import InputError, check_between
+
+STATUSES = ("pass", "fail", "skip", "error")
+MAX_TIMEOUTS = 3
+"""After this many in a row the other vectors are not tried."""
+
+
+def run_suite(arguments: Namespace) -> int:
+    """Do whichever of the three was asked for."""
+    chosen = [
+        vector
+        for vector in vectors()
+        if arguments.algorithm in (None, vector.algorithm) and fnmatchcase(vector.id, arguments.only or "*")
+    ]
+    if not chosen:
+        raise InputError("no vector fits -a and --only; see check --list")
+    if arguments.run is not None:
+        return _run(chosen, arguments)
+    if arguments.export:
+        export_vectors(Path(arguments.export), chosen)
+        print(f"{len(chosen)} vectors written to {printable(arguments.export)}")
+    elif arguments.json:
+        print_json(
+            [{"id": v.id, "origin": v.origin, "about": v.about, "expected": v.expected} for v in chosen]
+        )
+    else:
+        print_table([["id", "origin", "about"], *([v.id, v.origin, v.about] for v in chosen)], left=3)
+    return SUCCESS
+
+
+def _run(chosen: list[Vector], arguments: Namespace) -> int:
+    check_between("--timeout", arguments.timeout, 0)
+    try:
+        command = shlex.split(arguments.run)
+    except ValueError as error:
+        raise InputError(f"--run: {error}") from None
+    if not command:
+        raise InputError("--run needs a command")
+
+    outcomes: list[Outcome] = []
+    for vector in chosen:
+        if sum(outcome.timed_out for outcome in outcomes[-MAX_TIMEOUTS:]) == MAX_TIMEOUTS:
+            outcome = Outcome("error", f"not run, after {MAX_TIMEOUTS} time-outs in a row", timed_out=True)
+        else:
+            outcome = run_vector(command, vector, arguments.timeout, arguments.any_ties)
+        if not arguments.json:
+            _print(vector, outcome, in_full=not any(earlier.divergence for earlier in outcomes))
+        outcomes.append(outcome)
+
+    counts = Counter[str](outcome.status for outcome in outcomes)
+    if arguments.json:
+        details = [
+            {"id": v.id, "origin": v.origin, "status": o.status, "message": o.message}
+            | {"divergence": divergence_json(o.divergence)}
+            for v, o in zip(chosen, outcomes, strict=True)
+        ]
+        print_json({**{status: counts[status] for status in STATUSES}, "vectors": details})
+    else:
+        print(", ".join(f"{counts[status]} {status}" for status in STATUSES))
+    return SUCCESS if counts["pass"] and not counts["fail"] and not counts["error"] else DISAGREED
+
+
+def _print(vector: Vector, outcome: Outcome, in_full: bool) -> None:
+    """One line for each vector, and the whole report for the first that fails."""
+    where = (
+        f"iteration {outcome.divergence.iteration}, {outcome.divergence.rule}: " if outcome.divergence else ""
+    )
+    line = f"{outcome.status:<5}  {vector.id:<20}  {vector.origin:<8}  {where}{outcome.message}"
+    print(printable(line.rstrip()), flush=True)
+    if outcome.divergence and in_full:
+        print_fields({f"       {name}": text for name, text in divergence_fields(outcome.divergence).items()})

@@ -1,0 +1,36 @@
+"""Making and saving a figure without a screen."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from mdp_ref.errors import InputError, import_extra
+from mdp_ref.formats.atomic import replacing
+
+SUFFIXES = (".png", ".svg", ".pdf")
+BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#999999"
+
+
+def check_plot(path: str | Path) -> None:
+    """Refuse, before the work is done, a plot that could not be made."""
+    if Path(path).suffix.lower() not in SUFFIXES:
+        raise InputError(f"cannot plot to {path}: the name must end in {', '.join(SUFFIXES)}")
+    import_extra("matplotlib.figure", "--plot")
+
+
+def new_figure(width: float, height: float) -> Any:
+    """A figure of that many inches."""
+    return import_extra("matplotlib.figure", "--plot").Figure((width, height), dpi=110, layout="constrained")
+
+
+def plain(text: object) -> str:
+    """A user's text, which matplotlib must not take for mathematics."""
+    return "".join(c if c.isprintable() else " " for c in str(text)).replace("$", r"\$")
+
+
+def save(figure: Any, path: str | Path) -> None:
+    """Write the figure atomically."""
+    for axes in figure.axes:
+        axes.spines[["top", "right"]].set_visible(False)
+    with replacing(path) as file, warnings.catch_warnings(action="ignore"):  # Such as a missing glyph.
+        figure.savefig(file, format=Path(path).suffix[1:].lower())
