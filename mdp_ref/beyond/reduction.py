@@ -9,6 +9,7 @@ import csv
 from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -23,10 +24,11 @@ def positions_of(instance: Instance, labels: str | Iterable[Label] | None) -> li
     """The positions of labelled elements. A string is a comma-separated list, with CSV's quoting."""
     if labels is None:
         return []
-    known = {str(label): i for i, label in enumerate(instance.labels)}
+    known = {normalize("NFC", str(label)): i for i, label in enumerate(instance.labels)}
+    known |= {str(label): i for i, label in enumerate(instance.labels)}
     if isinstance(labels, str):
         labels = [labels] if labels in known else split_list(labels)
-    names = [str(label) for label in labels]
+    names = [name if name in known else normalize("NFC", name) for name in map(str, labels)]
     for name in (name for name in names if name not in known):
         if isinstance(instance.labels, range):
             raise InputError(

@@ -36,7 +36,7 @@ def add_source_flags(parser: ArgumentParser, nargs: str | None = None) -> None:
     )
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="for text that is not UTF-8, UTF-16 or Windows-1252")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook; by default the first with data")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook; by default the fullest")
 
 
 def given_read_options(arguments: Namespace) -> dict[str, Any]:

@@ -31,6 +31,9 @@ def decode(content: bytes, encoding: str | None = None) -> Decoded:
             raise InputError(f"unknown encoding {candidate!r}") from None
         except UnicodeDecodeError as error:
             line = content[: error.start].decode(candidate, "replace").count("\n") + 1
+            if not marked and _is_mostly_utf8(content):
+                marked = "UTF-8"
+                break
             continue
         return Decoded(_plain(text), candidate)
     raise InputError(f"line {line} is not {marked or 'UTF-8 or Windows-1252'} text; try --encoding")
@@ -46,6 +49,13 @@ def _marked(content: bytes) -> str | None:
         if 2 * zeros.count(0) > len(zeros) and 10 * letters.count(0) < len(letters):
             return encoding
     return None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Whether it is UTF-8 with a few stray bytes, which Windows-1252 would turn to nonsense."""
+    text = content.decode("UTF-8", "replace")
+    stray = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - stray >= stray
 
 
 def _plain(text: str) -> str:

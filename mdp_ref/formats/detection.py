@@ -19,6 +19,7 @@ NOT_READ = {
     b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
     b"PAR1\x15": "a Parquet file; save it as CSV",
 }
+ENCODING_NOTES = {"UTF-8": [], "Windows-1252": ["taken as Windows-1252 (see --encoding)"]}
 
 
 def read_file(source: str | Path, options: ReadOptions) -> Reading:
@@ -36,7 +37,8 @@ def read_content(content: bytes, options: ReadOptions) -> Reading:
         return read_array(npy.npy_array(content), options).noting(".npy")
     if content.startswith(xlsx.MAGIC):
         text, note = xlsx.sheet_as_text(content, options.sheet)
-        return read_text(text, replace(options, delimiter="\t")).noting(note)
+        with naming(note):
+            return read_text(text, replace(options, delimiter="\t")).noting(note)
     text, encoding = decode(content, options.encoding)
     del content
-    return read_text(text, options).noting(*[encoding] * (encoding != "UTF-8"))
+    return read_text(text, options).noting(*ENCODING_NOTES.get(encoding, [encoding]))

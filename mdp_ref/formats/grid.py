@@ -1,5 +1,6 @@
 """A file's rows without what surrounds them: titles, blank rows and empty margins."""
 
+import io
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -7,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from mdp_ref.errors import InputError
-from mdp_ref.formats.cells import DELIMITERS, Row, sniff_delimiter, split_rows
+from mdp_ref.formats.cells import COMMENT, DELIMITERS, Row, sniff_delimiter, split_rows
 from mdp_ref.formats.limits import check_cells
 from mdp_ref.formats.numerals import decimal_mark, is_number, is_text
 from mdp_ref.formats.reading import ReadOptions
@@ -23,6 +24,7 @@ class Grid(NamedTuple):
     delimiter: str
     decimal: str
     titles: Sequence[Row] = ()
+    comments: int = 0
 
     def notes(self) -> list[str]:
         """What a reader should be told about the splitting."""
@@ -33,6 +35,8 @@ class Grid(NamedTuple):
             notes.append("decimal commas")
         if self.titles:
             notes.append(f"title on line {', '.join(str(row.line) for row in self.titles)} skipped")
+        if self.comments:
+            notes.append(f"{self.comments} comment line{'s' * (self.comments > 1)} skipped")
         return notes
 
 
@@ -48,9 +52,11 @@ def read_grid(text: str, options: ReadOptions, head_only: bool = False) -> Grid:
     rows = list(split_rows(text, delimiter))[bool(declared) :]
     if not rows:
         raise InputError("there is no data in it")
+    used = {row.line for row in rows}
+    comments = sum(bool(COMMENT.match(line)) and k not in used for k, line in enumerate(io.StringIO(text), 1))
     skipped = _count_titles(rows[:HEAD_LINES], delimiter)
     titles, rows = rows[:skipped], _without_margins(rows[skipped:])
-    return Grid(rows, delimiter, options.decimal or decimal_mark(rows, delimiter), titles)
+    return Grid(rows, delimiter, options.decimal or decimal_mark(rows, delimiter), titles, comments)
 
 
 def _head(text: str) -> str:

@@ -27,6 +27,7 @@ class Margins(NamedTuple):
 
 def find_margins(rows: list[Row], header: bool | None) -> Margins:
     """Part a grid, as if it were a matrix. `header` overrides the guess whether the first row is one."""
+    rows = _labels_first(rows)
     first, rest = rows[0], rows[1:]
     names = [row.cells[0] for row in rest]
     mirrored = _names_the_rows(first.cells, rest)
@@ -60,13 +61,24 @@ def _names_the_rows(first: list[str], rest: list[Row]) -> bool:
         return False
     if first == names and len(rest[-1].cells) == len(first) + 1:
         return True
-    # A bare matrix whose diagonal is left blank repeats its first column too.
+    if first[1 : len(names) + 1] != names or is_number(first[0]):
+        return False
+    if not all(map(is_number, names)):
+        return True
+    # So does a bare matrix whose corner is blank or spoilt.
     blank_diagonal = all(not "".join(row.cells[k : k + 1]).strip("-") for k, row in enumerate(rest, 1))
-    return (
-        first[1 : len(names) + 1] == names
-        and not is_number(first[0])
-        and not (blank_diagonal and all(map(is_number, names)))
-    )
+    heading = not first[0] or (is_text(first[0]) and not any(map(str.isdigit, first[0])))
+    return heading and all(map(str.isdecimal, names)) and not blank_diagonal
+
+
+def _labels_first(rows: list[Row]) -> list[Row]:
+    """If a later column holds the header's names, move it to the front."""
+    header = rows[0].cells
+    if len(rows) == len(header) > 2 and all(len(row.cells) == len(header) for row in rows):
+        for k in (k for k, cell in enumerate(rows[1].cells) if k and is_text(cell)):
+            if {row.cells[k] for row in rows[1:]} == {*header[:k], *header[k + 1 :]}:
+                return [Row(line, [cells[k], *cells[:k], *cells[k + 1 :]]) for line, cells in rows]
+    return rows
 
 
 def _numbers_the_columns(first: Row, rest: list[Row]) -> bool:

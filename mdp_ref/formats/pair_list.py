@@ -1,5 +1,7 @@
 """A list of pairs without a size line: three columns, of two labels and a distance."""
 
+from unicodedata import normalize
+
 import numpy as np
 
 from mdp_ref.errors import InputError
@@ -16,8 +18,9 @@ from mdp_ref.formulation import Instance, Label
 def looks_like_pair_list(grid: Grid, options: ReadOptions) -> bool:
     """Whether the rows give each pair of some labels. With numbers for labels that is a doubt."""
     rows = _data(grid, options)
-    if len(rows) < 3 or any(len(row.cells) != 3 or not is_number(row.cells[2]) for row in rows):
+    if len(rows) < 3 or 2 * sum(len(row.cells) == 3 and is_number(row.cells[2]) for row in rows) <= len(rows):
         return False
+    rows = [row for row in rows if len(row.cells) == 3]
     names = {cell for row in rows for cell in row.cells[:2]}
     pairs = {frozenset(row.cells[:2]) for row in rows if row.cells[0] != row.cells[1]}
     if not all(name.isdecimal() for name in names):
@@ -58,5 +61,13 @@ def read_pair_list(grid: Grid, options: ReadOptions) -> Reading:
 
 
 def _data(grid: Grid, options: ReadOptions) -> list[Row]:
-    header = is_text(grid.rows[0].cells[-1]) if options.header is None else options.header
-    return grid.rows[header:]
+    """The rows below any header, with the distance last and each accent in one spelling."""
+    last = grid.rows[-1].cells
+    if len(grid.rows[0].cells) > 3 and options.format is None:
+        return []
+    turn = len(last) == 3 and is_number(last[0]) and is_text(last[1]) and is_text(last[2])
+    rows = [
+        Row(line, [normalize("NFC", cell) for cell in cells[turn:] + cells[:turn]])
+        for line, cells in grid.rows
+    ]
+    return rows[is_text(rows[0].cells[-1]) if options.header is None else options.header :]

@@ -52,28 +52,22 @@ def read_points(
 
 
 def _guess_ids(table: Table, chosen: list[Column], metric: str, options: ReadOptions) -> Column | None:
-    """The first column if it is text or is headed as ids; otherwise a lone column of distinct names."""
-    spare = [column for column in table.columns if not any(column is other for other in chosen)]
-    spare = [column for column in spare if not _is_empty(column)]
+    """The first column if it is text or is headed as ids; otherwise the first column of distinct names."""
+    taken = [*chosen, *map(table.column, options.categorical or ())]
+    spare = [c for c in table.columns if not _is_empty(c) and not any(c is other for other in taken)]
     if not spare or len(table.columns) == 1:
         return None
-    first = spare[0]
-    headed_as_ids = table.has_header and ID_NAME.fullmatch(first.name.lower())
-    declared = any(table.column(name) is first for name in options.categorical or ())
-    if first is table.columns[0] and (first.is_text or headed_as_ids) and not declared:
-        return first
-    if first is table.columns[0] and not chosen and not declared and _could_be_ids(first, spare[1:], table):
-        raise InputError(
-            f"{table.places[0]}: the first column, {first.name!r}, could be ids or a feature:"
-            " give --id-column 1 or --id-column none"
-        )
-    texts = [column for column in spare if column.is_text]
-    if chosen or metric not in ("gower", "hamming"):
-        distinct = [column for column in texts if len(set(column.cells)) == len(table.places)]
-        return distinct[0] if distinct else None
-    return next(
-        (column for column in texts if table.has_header and ID_NAME.fullmatch(column.name.lower())), None
-    )
+    first, n = spare[0], len(table.places)
+    if first is table.columns[0]:
+        categories = metric in ("gower", "hamming") and 2 * len(set(first.cells)) <= n
+        if (table.has_header and ID_NAME.fullmatch(first.name.lower())) or (first.is_text and not categories):
+            return first
+        if not chosen and _could_be_ids(first, spare[1:], table):
+            raise InputError(
+                f"{table.places[0]}: the first column, {first.name!r}, could be ids or a feature:"
+                " give --id-column 1 or --id-column none"
+            )
+    return next((column for column in spare if column.is_text and len(set(column.cells)) == n), None)
 
 
 def _could_be_ids(first: Column, others: list[Column], table: Table) -> bool:

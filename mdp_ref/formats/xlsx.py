@@ -16,7 +16,7 @@ MAGIC = b"PK\x03\x04"
 def sheet_as_text(content: bytes, wanted: str | None) -> tuple[str, str]:
     """A sheet as tab-separated text whose lines are its rows, and a note saying which sheet it is.
 
-    The default is the first visible sheet that is not empty. Formulas give their last saved value.
+    The default is the visible sheet with the most in it. Formulas give their last saved value.
     """
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -31,10 +31,13 @@ def sheet_as_text(content: bytes, wanted: str | None) -> tuple[str, str]:
             if wanted is not None and wanted not in book.sheetnames:
                 raise unknown("sheet", wanted, book.sheetnames)
             visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            best: tuple[int, str, str] = (0, "", "")
             for sheet in visible if wanted is None else [book[wanted]]:
-                if (text := _text(sheet)).strip():
-                    others = f" of {len(book.sheetnames)} (see --sheet)" * (len(book.sheetnames) > 1)
-                    return text, f"sheet {sheet.title!r}{others}"
+                text = _text(sheet)
+                best = max(best, (len(text.split()), text, sheet.title), key=lambda found: found[0])
+            if best[0]:
+                others = f" of {len(book.sheetnames)} (see --sheet)" * (len(book.sheetnames) > 1)
+                return best[1], f"sheet {best[2]!r}{others}"
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets any error of zipfile or of the XML parser through.

@@ -42,6 +42,8 @@ def checked_labels(labels: Iterable[Label] | None, n: int) -> Sequence[Label]:
     """One label per element, all reading differently. The default is 0, ..., n - 1."""
     if labels is None:
         return range(n)
+    if isinstance(labels, range) and len(labels) == n:
+        return labels
     kept = tuple(label.item() if isinstance(label, np.integer | np.str_) else label for label in labels)
     if len(kept) != n:
         raise InputError(f"there are {len(kept)} labels for {n} elements")

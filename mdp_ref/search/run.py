@@ -1,7 +1,7 @@
 """The bookkeeping of one run: its iteration, its best solution, its clock and its observer."""
 
 import math
-import time
+from time import perf_counter
 from types import TracebackType
 from typing import NamedTuple, Self
 
@@ -37,7 +37,7 @@ class Run:
         seed: int | None = None,
         observer: Observer | None = None,
     ) -> None:
-        self._started = time.perf_counter()
+        self._started = perf_counter()
         self.algorithm = algorithm
         self.instance = instance
         self.stop = stop
@@ -72,7 +72,7 @@ class Run:
     @property
     def seconds(self) -> float:
         """The time since the run began."""
-        return time.perf_counter() - self._started
+        return perf_counter() - self._started
 
     @property
     def seconds_left(self) -> float:
