@@ -29,7 +29,7 @@ def trace(d, m, algorithm, fault=None, ties="first", start=None, **settings):
     """The records of one run. `ties` is "first", "reversed" or "random": the order of the scan."""
     p = {**DEFAULTS, "stall": None if algorithm == "tlt" else 1000, **settings}
     shuffler = random.Random(1)
-    inside = start or greedy(d, m)
+    inside = list(start or greedy(d, m))
     outside = [q for q in range(len(d)) if q not in inside]
     stamps, lengths = {}, (p["entry_tenure"], p["exit_tenure"])
     factor = 2 if fault == "doubled" else 1
@@ -58,7 +58,7 @@ def trace(d, m, algorithm, fault=None, ties="first", start=None, **settings):
             for i in inside:
                 for q in outside:
                     gain = d_in[q] - d_in[i] - (0 if fault == "no-dij" else d[i][q])
-                    after = value + gain + (d[i][q] * -1 if fault == "no-dij" else 0)
+                    after = value + gain - (d[i][q] if fault == "no-dij" else 0)
                     tabu = t - stamps.get(q, -(10**9)) <= entry or t - stamps.get(i, -(10**9)) <= exit
                     aspires = after >= best if fault == "equal-aspiration" else after > best
                     if not tabu or (aspires and fault != "no-aspiration"):

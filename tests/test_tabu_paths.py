@@ -61,7 +61,8 @@ def test_the_pruned_scan_finds_the_same_winner_and_second_from_any_state():
         assert pruned_scan(neighbourhood) == winner
         passes += winner is None
         if winner:
-            assert pruned_scan(neighbourhood, winner) == (second := full_scan(neighbourhood, winner))
+            second = full_scan(neighbourhood, winner)
+            assert pruned_scan(neighbourhood, winner) == second
             seconds, aspirations = seconds + bool(second), aspirations + neighbourhood.is_tabu(winner)
     assert min(seconds, aspirations, passes) > 10
 

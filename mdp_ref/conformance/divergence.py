@@ -11,6 +11,8 @@ RULES = {
     "objective": ("§2.1", "z(M) sums d_ij once for each pair of M"),
     "gain": ("Eq. 2.13", "a swap gains D_in[q] - D_in[p] - d_pq"),
     "start": ("§3.1.1", "the start is the farthest pair, then the largest D_in each time"),
+    "d-in": ("§3.1.1", "D_in follows every change of the solution"),
+    "tabu-lists": ("§3.1.3", "one list, of length l_e, bars entering, and the other, of l_u, bars leaving"),
     "entry-tabu": ("§3.1.3", "an element that left may not enter for l_e iterations, except by aspiration"),
     "exit-tabu": ("§3.1.3", "an element that entered may not leave for l_u iterations, except by aspiration"),
     "hash-tabu": ("chapter 5", "a solution whose hash is in the list is tabu"),
@@ -39,6 +41,8 @@ RULES = {
     ),
 }
 """For each rule's stable id: where the thesis has it, and what it says."""
+
+FORGOTTEN_DISTANCE = "d_ij is left out of the gain, as in the formula printed in §3.1.2"
 
 PRINTED_PRECISION = 1e-6
 """How closely, as a share, another program's real numbers must agree with ours."""
@@ -81,16 +85,18 @@ def check_numbers(theirs: Record, before: Solution, after: Solution, ours: Recor
     """The gain and the value that a move's record reports must be the true ones."""
     instance, gain = before.instance, after.value - before.value
     cross = sum(instance.d.item(p, q) for p in theirs.leaving or () for q in theirs.entering or ())
-    forgetful = "d_ij is left out of the gain, as in the formula printed in §3.1.2"
     if not agrees(instance, theirs.gain, gain):
-        causes = ((gain + cross, forgetful), (2 * gain, "the objective is doubled: it sums ordered pairs"))
+        causes = (
+            (gain + cross, FORGOTTEN_DISTANCE),
+            (2 * gain, "the objective is doubled: it sums ordered pairs"),
+        )
         cause = next((cause for wrong, cause in causes if agrees(instance, theirs.gain, wrong)), None)
         raise Divergence("gain", f"the move gains {gain}, not {theirs.gain}", theirs, ours, cause=cause)
     if not agrees(instance, theirs.value, after.value) and agrees(
         instance, theirs.value, after.value + cross
     ):
         raise Divergence(
-            "gain", f"the value is {after.value}, not {theirs.value}", theirs, ours, cause=forgetful
+            "gain", f"the value is {after.value}, not {theirs.value}", theirs, ours, cause=FORGOTTEN_DISTANCE
         )
     check_value(instance, theirs, after.value, ours)
 

@@ -8,9 +8,11 @@ import copy
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from mdp_ref.conformance.divergence import FORGOTTEN_DISTANCE
 from mdp_ref.conformance.records import Record
 from mdp_ref.formulation import Instance, Solution
 from mdp_ref.tabu import TabuParameters
@@ -23,6 +25,8 @@ from mdp_ref.tabu.short_term import ShortTermMemory
 class Fault:
     """A departure from the rules. The default is none."""
 
+    rule: str = ""
+    """The rule that it breaks, by its id in `RULES`."""
     cause: str = ""
     parameters: TabuParameters | None = None
     tenures: Callable[[Tenures], Tenures] | None = None
@@ -57,57 +61,69 @@ class _IgnoringEqualValues(ShortTermMemory):
 
 def known_faults(algorithm: str, instance: Instance, parameters: TabuParameters) -> Iterator[Fault]:
     """The faults that a program for this algorithm could have. Of two that fit, the earlier is likelier."""
-    yield Fault("ties are broken in another order, which --any-ties accepts", any_ties=True)
-    yield Fault("elements are numbered from 1, but a trace numbers them from 0", record=_from_zero)
-    yield Fault(
-        '"leaving" and "entering" are exchanged',
-        record=lambda record: replace(record, leaving=record.entering, entering=record.leaving),
-    )
-    for step, size in ((-1, "short"), (+1, "long")):
-        for lists, change in (("both bans are", (step, step)), ("l_e is", (step, 0)), ("l_u is", (0, step))):
-            yield Fault(
-                f"a tenure is off by one: {lists} one iteration too {size} (§3.1.3)",
-                tenures=_shifted(*change),
-            )
-    yield Fault(
-        "the two lists are swapped: l_e bars leaving and l_u entering (§3.1.3)",
-        tenures=lambda t: Tenures(*t[::-1]),
-    )
-
-    just_below = 1 if instance.is_integer else 2 * instance.tolerance
-    yield Fault("there is no aspiration (chapter 3)", view=lambda now, *_: _seen(now, aspiration=math.inf))
-    yield Fault(
-        "aspiration on equality: a tabu move that only equals the best value is admitted (chapter 3)",
-        view=lambda now, *_: _seen(now, aspiration=-just_below),
-    )
-    no_distances = Instance(np.zeros((instance.n, instance.n), np.int8), instance.m)
-    yield Fault(
-        "d_ij is left out of the gain, as in the formula printed in §3.1.2",
-        view=lambda now, *_: _seen(now, now.solution._replace(instance=no_distances)),
-    )
-    yield Fault(
-        "D_in is stale: it is one move behind (§3.1.1)",
-        view=lambda now, previous, _: _seen(now, now.solution._replace(d_in=previous.d_in)),
-    )
-    yield Fault(
-        "D_in is stale: moves do not update it (§3.1.1)",
-        view=lambda now, _, start: _seen(now, now.solution._replace(d_in=start.d_in)),
-    )
-    yield Fault(
-        "first improvement: an improving move is taken before all are seen (§3.1.2)", first_improvement=True
-    )
-
+    yield Fault("tie-break", "ties are broken in another order, which --any-ties accepts", any_ties=True)
+    yield Fault("feasibility", "elements are numbered from 1, but a trace counts from 0", record=_from_zero)
+    yield Fault("feasibility", '"leaving" and "entering" are exchanged', record=_exchanged)
+    yield from _of_the_lists()
+    yield from _of_the_scan(instance)
     if algorithm != "t2l":
-        yield Fault("the streaks are reset when they change the lengths (§3.2)", short_term=_ResettingStreaks)
-        yield Fault("the lengths never change (§3.2)", short_term=_FixedLengths)
         yield Fault(
-            "an equal value does not extend the worsening streak (§3.2)", short_term=_IgnoringEqualValues
+            "tenure", "the streaks are reset when they change the lengths", short_term=_ResettingStreaks
         )
+        yield Fault("tenure", "the lengths never change", short_term=_FixedLengths)
+        yield Fault("tenure", "an equal value does not count as worsening", short_term=_IgnoringEqualValues)
     if algorithm == "tlt":
         for step, when in ((-1, "early"), (+1, "late")):
             shifted = replace(parameters, restart_c1=max(parameters.restart_c1 + step, 0))
-            yield Fault(f"the restart comes one iteration {when} (§3.3)", parameters=shifted)
-        yield Fault("there are no restarts (§3.3)", parameters=replace(parameters, second_solutions=0))
+            yield Fault("restart", f"the restart comes one iteration {when}", parameters=shifted)
+        yield Fault("restart", "there are no restarts", parameters=replace(parameters, second_solutions=0))
+
+
+def _of_the_lists() -> Iterator[Fault]:
+    for step, size in ((-1, "short"), (+1, "long")):
+        for rule, lists, change in (
+            ("tabu-lists", "both bans are", (step, step)),
+            ("entry-tabu", "l_e is", (step, 0)),
+            ("exit-tabu", "l_u is", (0, step)),
+        ):
+            yield Fault(
+                rule, f"a tenure is off by one: {lists} one iteration too {size}", tenures=_shifted(*change)
+            )
+    yield Fault(
+        "tabu-lists", "the two lists are swapped", tenures=lambda both: Tenures(both.exit, both.entry)
+    )
+
+
+def _of_the_scan(instance: Instance) -> Iterator[Fault]:
+    just_below = 1 if instance.is_integer else 2 * instance.tolerance
+    yield Fault("aspiration", "there is no aspiration", view=lambda now, *_: _seen(now, aspiration=math.inf))
+    yield Fault(
+        "aspiration",
+        "aspiration on equality: a tabu move that only equals the best value is admitted",
+        view=lambda now, *_: _seen(now, aspiration=-just_below),
+    )
+    no_distances = Instance(np.zeros((instance.n, instance.n), np.int8), instance.m)
+
+    def without_d(aspiration: float, now: Neighbourhood, *_: Solution) -> Neighbourhood:
+        return _seen(now, now.solution._replace(instance=no_distances), aspiration)
+
+    for aspiration in (0, math.inf):  # What aspires then depends on how the program keeps z.
+        yield Fault("gain", FORGOTTEN_DISTANCE, view=partial(without_d, aspiration))
+    yield Fault(
+        "d-in",
+        "D_in is stale: it is one move behind",
+        view=lambda now, previous, _: _seen(now, now.solution._replace(d_in=previous.d_in)),
+    )
+    yield Fault(
+        "d-in",
+        "D_in is stale: moves do not update it",
+        view=lambda now, _, start: _seen(now, now.solution._replace(d_in=start.d_in)),
+    )
+    yield Fault("best-move", "first improvement: the scan stops at an improving move", first_improvement=True)
+
+
+def _exchanged(record: Record) -> Record:
+    return replace(record, leaving=record.entering, entering=record.leaving)
 
 
 def _shifted(entry: int, exit: int) -> Callable[[Tenures], Tenures]:

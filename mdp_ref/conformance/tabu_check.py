@@ -39,24 +39,24 @@ class TabuCheck(NamedTuple):
             return
         divergence.agreed = records[agreed - 1] if agreed else None
         if divergence.cause is None or divergence.rule == "stop":
-            divergence.cause = self._likely_cause(records, agreed) or divergence.cause
+            self._diagnose(divergence, records, agreed)
         raise divergence
 
-    def _likely_cause(self, records: Sequence[Record], agreed: int) -> str | None:
+    def _diagnose(self, divergence: Divergence, records: Sequence[Record], agreed: int) -> None:
+        """Name the known fault that explains most of the trace, and the rule behind the symptom."""
         steps = sum(record.event != "end" for record in records)
         # The variants are blind to reported numbers, so they are measured against rules that are too.
-        agreed = max(agreed, min(self._attempt(records, Fault("none"))[0], steps))
-        cause, furthest = None, max(agreed, min(agreed + CONVINCING, steps) - 1)
+        agreed = max(agreed, min(self._attempt(records, Fault(cause="none"))[0], steps))
+        furthest = max(agreed, min(agreed + CONVINCING, steps) - 1)
         for fault in known_faults(self.algorithm, self.instance, self.parameters):
             if furthest == steps:
                 break
-            explained = min(self._attempt(records, fault)[0], steps)
-            if explained > furthest:
-                cause, furthest = fault.cause, explained
-        extent = (
-            "the whole trace" if furthest == steps else f"the trace up to line {records[furthest - 1].line}"
-        )
-        return cause and f"{cause}; that explains {extent}"
+            if (explained := min(self._attempt(records, fault)[0], steps)) > furthest:
+                furthest = explained
+                extent = "" if furthest == steps else f" up to line {records[furthest - 1].line}"
+                divergence.cause = f"{fault.cause}; that explains the {'whole ' * (not extent)}trace{extent}"
+                if furthest >= agreed + CONVINCING and divergence.rule != "start":
+                    divergence.rule = fault.rule
 
     def _attempt(self, records: Sequence[Record], fault: Fault) -> tuple[int, Divergence | None]:
         """How many records some reading of the trace agrees with, and where that reading diverges."""

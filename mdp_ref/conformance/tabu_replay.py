@@ -156,7 +156,7 @@ class Replay:
     def _scan(self, neighbourhood: Neighbourhood, before: Move | None) -> Move | None:
         """The search's scan, as the fault has it, but taking their move where that is as good."""
         if before is not None:
-            return self._true_scan(neighbourhood, before) if not self.fault.first_improvement else None
+            return self._true_scan(neighbourhood, before)
         seen = self._scanned = neighbourhood
         if self.fault.tenures:
             lists = neighbourhood.lists.with_tenures(self.fault.tenures(neighbourhood.lists.tenures))

@@ -11,6 +11,7 @@ from mdp_ref.formats.numerals import is_number
 
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 COMMENT = re.compile(r"\s*(#+|%+|//)(\s|$)")
+_END_COMMENT = re.compile(r"(?<=\d)\s+#.*")
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 
 
@@ -41,7 +42,7 @@ def _split_on_spaces(text: str, delimiter: str, first_line: int) -> Iterator[Row
         if '"' in line:
             yield Row(number, [inner.replace('""', '"') or bare for inner, bare in _WORD.findall(line)])
         else:
-            yield Row(number, line.split())
+            yield Row(number, (_END_COMMENT.sub("", line) if "#" in line else line).split())
 
 
 def _split_csv(text: str, delimiter: str, first_line: int) -> Iterator[Row]:

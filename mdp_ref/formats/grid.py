@@ -86,6 +86,8 @@ def _is_title(row: Row, below: Sequence[Row], width: int, delimiter: str) -> boo
     cells, following = row.filled, below[0].filled
     if not is_text(cells[0]) or all(map(is_number, cells[0].split())):
         return False
+    if len(cells) == 1 and width == 2 and not row.cells[0] and below[0].cells[0]:
+        return False  # A header with nothing above the ids.
     if len(cells) == 1 and width > 1:
         # Not the first row of a labelled triangle: "A", "B 5", "C 3 4".
         staircase = [len(other.filled) for other in below[:2]] == [2, 3][: len(below)]

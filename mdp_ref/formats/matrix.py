@@ -102,7 +102,7 @@ def _resembles_matrix(margins: Margins, width: int, decimal: str) -> bool:
 
 def _with_diagonal(row: Row, k: int) -> Row:
     """Let a blank on the diagonal stand for 0."""
-    if "".join(row.cells[k : k + 1]).lower() not in BLANK or len(row.cells) < k:
+    if len(row.cells) <= k or row.cells[k].lower() not in BLANK:
         return row
     return Row(row.line, [*row.cells[:k], "0", *row.cells[k + 1 :]])
 

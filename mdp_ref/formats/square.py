@@ -41,10 +41,11 @@ def read_square(
         raise InputError(flaw if certain else f"{flaw}; if this square table is no matrix, give {AS_POINTS}")
     d = d.copy()
     np.fill_diagonal(d, 0)
-    if certain and len(d) > 2 and not options.symmetrise and np.triu(d).any() != np.tril(d).any():
+    one_sided = len(d) > 2 and np.triu(d).any() != np.tril(d).any()
+    if certain and one_sided and not options.symmetrise:
         return Reading(Instance(d + d.T, labels=labels), "triangular matrix, padded with zeros")
     if not certain and (asymmetry := describe_asymmetry(d, labels, lambda i, j: place(i))):
-        triangle = "--format matrix to mirror its one triangle, " * (np.triu(d).any() != np.tril(d).any())
+        triangle = "--format matrix to mirror its one triangle, " if one_sided else ""
         raise InputError(
             f"this square table could be an asymmetric matrix or points: {asymmetry};"
             f" give {triangle}--symmetrise to average such pairs, or {AS_POINTS}"

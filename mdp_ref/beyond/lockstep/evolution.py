@@ -50,8 +50,6 @@ def _generations(run: Run, weights: Weights) -> None:
             pool = Pool(n, m, tuning, run.random)
             run.restarts += 1
         starts, tenures = pool.children(tuning.walks)
-        if len(pool.values):
-            starts[: tuning.roaming] = walks.members[: tuning.roaming]
         walks.move_to(starts, run.check_time)
 
         calendar = draw_calendar(

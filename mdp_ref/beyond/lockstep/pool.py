@@ -52,9 +52,7 @@ class Pool:
         first = self.random.below(size, count)
         second = (first + 1 + self.random.below(max(size - 1, 1), count)) % size
         votes = self.members[first].astype(np.int64) + self.members[second]
-        return self._filled(votes), self._varied(
-            self.tenures[:, first] if self.tuning.adapt else self._typical, count
-        )
+        return self._filled(votes), self._varied(self.tenures[:, first], count)
 
     def _filled(self, votes: Values) -> Mask:
         """In each row the m elements with most votes, ties at random. The keys are all distinct."""

@@ -22,22 +22,18 @@ class Tuning(NamedTuple):
     """Members of the pool differ in more than this many swaps."""
     patience: int
     """Generations without a better pool, after which it is emptied."""
-    roaming: int
-    """Walks that always go on from where they are, instead of from a child of the pool."""
-    adapt: bool = True
 
 
 def tuning_for(n: int, m: int, row_bytes: int) -> Tuning:
     """The settings for an instance whose weights take `row_bytes` per row."""
-    walks = min(max(WORKING_BYTES // (2 * row_bytes), 16), 48)
+    walks = min(max(WORKING_BYTES // (2 * row_bytes), 16), 40)
     return Tuning(
         walks=walks,
-        steps=150 + n // 6,
+        steps=150 + n // 3,
         tenures=(_tenure(m), _tenure(n - m)),
-        pool=16,
+        pool=20,
         spacing=min(m, n - m) // 50,
-        patience=20,
-        roaming=walks // 4,
+        patience=8,
     )
 
 
@@ -47,5 +43,5 @@ def default_iterations(n: int) -> int:
 
 
 def _tenure(side: int) -> int:
-    """About the cube root of the number of elements on that side, and at most a third of them."""
-    return min(next(k for k in range(1, side + 2) if k**3 > side), side // 3)
+    """It grows as the cube root of the elements on that side, and is at most a third of them."""
+    return min(next(k for k in range(1, side + 2) if 3 * k**3 > 2 * side), side // 3)

@@ -1,0 +1,91 @@
+"""The direction of imports, and the public surface."""
+
+import ast
+import inspect
+import subprocess
+import sys
+
+import pytest
+
+import mdp_ref
+from tests.support import ROOT
+
+LAYERS = [
+    ["errors", "version"],
+    ["formulation"],
+    ["search"],
+    ["construction", "local_search", "pure_grasp", "path_relinking", "tabu", "exact"],
+    ["beyond", "formats", "benchmarks", "conformance", "plots"],
+    ["api", "__init__"],
+    ["cli", "__main__"],
+]
+LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
+MODULES = {
+    path.relative_to(ROOT / "mdp_ref"): ast.parse(path.read_text("utf-8"))
+    for path in (ROOT / "mdp_ref").rglob("*.py")
+}
+
+
+def level_of(path):
+    return LEVEL[path.parts[0].removesuffix(".py")]
+
+
+def imports(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module
+
+
+def test_imports_point_down_and_need_only_numpy():
+    for path, tree in MODULES.items():
+        for package, *inner in (name.split(".") for name in imports(tree)):
+            if package == "mdp_ref":
+                assert LEVEL[inner[0] if inner else "__init__"] <= level_of(path), path
+            else:
+                assert package == "numpy" or package in sys.stdlib_module_names, path
+
+
+def test_only_the_command_line_prints_and_algorithms_know_nothing_of_files():
+    for path, tree in MODULES.items():
+        calls = {ast.unparse(node.func) for node in ast.walk(tree) if isinstance(node, ast.Call)}
+        assert "print" not in calls or level_of(path) == LEVEL["cli"], path
+        assert not any(call.startswith("np.random") for call in calls) and "random" not in imports(tree), path
+        if level_of(path) <= LEVEL["tabu"]:
+            assert "open" not in calls and not {"json", "pathlib", "csv"} & set(imports(tree)), path
+
+
+def test_the_command_line_starts_without_any_extra():
+    extras = {"highspy", "matplotlib", "openpyxl", "distributed", "pandas", "scipy"}
+    code = f"import sys, mdp_ref.cli; sys.exit(bool({extras} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_the_public_names():
+    assert set(mdp_ref.__all__) == {
+        *(
+            "load",
+            "solve",
+            "objective",
+            "Instance",
+            "Result",
+            "StopRule",
+            "InputError",
+            "Interrupted",
+            "events",
+        ),
+        *("greedy", "t2l", "tst", "tlt", "grasp", "grasp_pr", "ilp", "fast", "__version__"),
+        *("TabuParameters", "GraspParameters", "PathRelinkingParameters", "IlpParameters", "FastParameters"),
+    }
+    assert all(hasattr(mdp_ref, name) for name in mdp_ref.__all__)
+
+
+@pytest.mark.parametrize("name", ["greedy", "t2l", "tst", "tlt", "grasp", "grasp_pr", "ilp", "fast"])
+def test_every_algorithm_has_one_call_shape(name):
+    arguments = [
+        argument
+        for argument in inspect.signature(getattr(mdp_ref, name)).parameters
+        if argument != "parameters"
+    ]
+    assert arguments == ["instance", "stop", "seed", "observer"]

@@ -1,0 +1,101 @@
+"""The docs' examples run, their links lead somewhere, and the generated pages are current."""
+
+import doctest
+import importlib
+import os
+import pkgutil
+import re
+import shlex
+import shutil
+import subprocess
+
+import pytest
+
+import mdp_ref
+from mdp_ref.cli.program import COMMANDS, build_parser
+from tests.support import FIXTURES, PROGRAM, ROOT
+from tools import make_docs
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def pages_with(language):
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
+    )
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+
+
+@pages_with("pycon")
+def test_python_examples(page):
+    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, 0)
+    assert doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed == 0
+
+
+@pytest.mark.skipif(not shutil.which("sh"), reason="needs a shell")
+@pages_with("console")
+def test_shell_examples(page):
+    shutil.copytree(FIXTURES, "fixtures")
+    for command, expected in re.findall(
+        r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console")), re.MULTILINE
+    ):
+        line = command.replace("mdp-ref ", f"{shlex.join(PROGRAM)} ")
+        printed = subprocess.run(
+            line,
+            shell=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            env={**os.environ, "PYTHONUTF8": "1"},
+        ).stdout
+        assert doctest.OutputChecker().check_output(expected, printed, FLAGS), f"{command}\n{printed}"
+
+
+def test_docstring_examples():
+    names = [
+        module.name
+        for module in pkgutil.walk_packages(mdp_ref.__path__, "mdp_ref.")
+        if "__main__" not in module.name
+    ]
+    results = [doctest.testmod(importlib.import_module(name)) for name in names]
+    assert sum(result.failed for result in results) == 0 < sum(result.attempted for result in results)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
+            ]
+
+
+@pytest.mark.parametrize("name", make_docs.PAGES)
+def test_generated_pages_are_current(name):
+    assert (ROOT / "docs" / name).read_text("utf-8") == make_docs.PAGES[name](), (
+        "run python -m tools.make_docs"
+    )
+
+
+def test_the_index_fails_when_an_item_has_no_test(monkeypatch):
+    tests = make_docs.marked_tests()
+    del tests["Eq. 2.8"]
+    monkeypatch.setattr(make_docs, "marked_tests", lambda: tests)
+    with pytest.raises(ValueError, match=r"Eq\. 2\.8"):
+        make_docs.index_page()
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_flag_is_documented(command, capsys):
+    with pytest.raises(SystemExit):
+        build_parser().parse_args([command, "--help"])
+    flags = set(re.findall(r"^  (?:-\w(?: \w+)?, )?(--[a-z0-9-]+)", capsys.readouterr().out, re.MULTILINE))
+    docs = "".join(page.read_text("utf-8") for page in PAGES)
+    assert {flag for flag in flags if flag not in docs} == set()
