@@ -1,5 +1,6 @@
 """What the specification's tests share: a marker, small instances, and formulas as plain loops."""
 
+import math
 from itertools import combinations
 
 import numpy as np
@@ -56,7 +57,8 @@ def random_elements(instance, seed, count=None):
 
 def z(instance, elements):
     """The objective, straight from its definition."""
-    return sum(instance.d.item(i, j) for i, j in combinations(elements, 2))
+    distances = [instance.d.item(i, j) for i, j in combinations(elements, 2)]
+    return sum(distances) if instance.is_integer else math.fsum(distances)
 
 
 def optimum(instance):

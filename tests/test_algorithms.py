@@ -7,9 +7,10 @@ import pytest
 
 from mdp_ref import InputError, Instance, Interrupted, StopRule, ilp, load, solve
 from mdp_ref.construction.parameters import CONSTRUCTIONS
+from mdp_ref.exact.highs import solve_with_highs
 from mdp_ref.search import Random, run
 from mdp_ref.search.events import Constructed, NewBest
-from spec.support import A2, events_of, random_instance, same, z
+from spec.support import A2, events_of, optimum, random_instance, same, z
 
 VARIANTS = [
     ("greedy", {}),
@@ -179,3 +180,38 @@ def test_an_unfinished_integer_program_reports_an_honest_bound():
 def test_the_integer_program_refuses_an_instance_that_would_not_fit():
     with pytest.raises(InputError, match="limited to n = 1000"):
         ilp(Instance(np.zeros((1001, 1001), np.int8), 2))
+
+
+def test_a_node_limit_does_not_switch_off_the_time_limit():
+    assert ilp(load("matrizn200m40"), stop=StopRule(iterations=0, time_limit=0.1)).stop_reason == "time"
+
+
+def with_penalty(penalty):
+    d = np.array(random_instance("real", 10, 4, seed=6).d)
+    d[0, 1] = d[1, 0] = penalty
+    return Instance(d, 4)
+
+
+def test_the_integer_program_claims_no_more_than_its_precision_allows():
+    huge = random_instance("huge", 9, 4, seed=1)
+    assert (ilp(huge).value, ilp(huge).optimal) == (optimum(huge), True)
+    result = ilp(with_penalty(-1e10))
+    assert result.bound >= optimum(with_penalty(-1e10)) and not result.optimal
+
+
+@pytest.mark.parametrize("algorithm", ["greedy", "tlt", "grasp", "ilp", "fast"])
+def test_a_real_penalty_that_would_drown_the_other_distances_is_refused(algorithm):
+    with pytest.raises(InputError, match=r"d\[0, 1\] is -1.*smaller penalty"):
+        solve(with_penalty(-1e15), None, algorithm)
+
+
+def test_what_highs_reports_on_its_way():
+    findings = []
+    solve_with_highs(findings.append, A2, cut=False, start=(0, 1, 3, 6), nodes=1000)
+    assert findings[0].root_relaxation == pytest.approx(81 * 4 / 7) and findings[0].bound == 46
+    assert (sorted(findings[-1].selected), findings[-1].bound, findings[-1].proven) == (
+        [0, 2, 4, 5],
+        32,
+        True,
+    )
+    assert all(finding.bound >= 32 for finding in findings if finding.bound is not None)

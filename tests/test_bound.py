@@ -50,7 +50,7 @@ def test_ctrl_c_still_gives_a_valid_bound(monkeypatch):
     def interrupt(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(solving, "upper_bound", lambda instance: upper_bound(instance, on_step=interrupt))
+    monkeypatch.setattr(solving, "upper_bound", lambda instance, _: upper_bound(instance, on_step=interrupt))
     with pytest.raises(Interrupted) as caught:
         solve(A2, bound=True, iterations=1)
     assert caught.value.result.bound >= caught.value.result.value == 32

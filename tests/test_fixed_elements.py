@@ -64,7 +64,7 @@ def test_events_targets_and_bounds_are_those_of_the_whole_selection():
 
 
 def test_they_are_the_sources_own_labels():
-    assert solve(A2, include="2, 4", exclude=[5], iterations=9).labels == (1, 2, 3, 4)
+    assert solve(A2, include="2, 4", exclude=5, iterations=9).labels == (1, 2, 3, 4)
     named = Instance(A2.d[:3, :3], 2, labels=["Rossi, Ada", "Forli\u0300", "c"])
     assert solve(named, include='"Rossi, Ada",Forl\u00ec').selected == (0, 1)
     assert solve(named, exclude="Rossi, Ada", iterations=1).selected == (1, 2)

@@ -7,7 +7,7 @@ from typing import Any
 
 from mdp_ref.api.algorithms import ALGORITHMS, parameters_for
 from mdp_ref.api.loading import READ_OPTIONS, MetricChoice, load
-from mdp_ref.beyond.bound import upper_bound
+from mdp_ref.beyond.bound import DEFAULT_SECONDS, upper_bound
 from mdp_ref.beyond.reduction import Reduction, positions_of
 from mdp_ref.formulation import Instance, Label, Number, objective
 from mdp_ref.search import Interrupted, Observer, Result, Run, StopRule
@@ -37,10 +37,12 @@ def solve(
 
     The first argument, `metric` and `labels` are as for `load`, and the four limits as for
     `StopRule`. `include` and `exclude` are labels that must, or must not, be chosen. `bound` adds a
-    certified upper bound. `observer` is called with each event. The other options are those of
-    `load` and the algorithm's parameters (docs/parameters.md), such as `entry_tenure=9`.
+    certified upper bound, which may take `time_limit` again. `observer` is called with each event.
+    The other options are those of `load` and the algorithm's parameters (docs/parameters.md), such
+    as `entry_tenure=9`.
 
-    Bad input raises `InputError`. Ctrl-C raises `Interrupted`, which holds the best result so far.
+    Bad input raises `InputError`. Ctrl-C raises `Interrupted`, which holds the best result so far,
+    or a plain `KeyboardInterrupt` if there is none yet.
 
     >>> result = solve("table-a2")
     >>> result.value, result.labels
@@ -55,7 +57,7 @@ def solve(
         if bound:
             _ = instance.d  # Refuses before the search, not after it, if there is no matrix.
         result = ALGORITHMS[algorithm].function(instance, parameters, stop=stop, seed=seed, observer=observer)
-        return _with_bound(result, instance) if bound else result
+        return _with_bound(result, instance, stop) if bound else result
 
     included, excluded = positions_of(instance, include), positions_of(instance, exclude)
     if not included and not excluded:
@@ -88,9 +90,9 @@ def _through(
         raise Interrupted(reduction.result(interruption.result)) from None
 
 
-def _with_bound(result: Result, instance: Instance) -> Result:
+def _with_bound(result: Result, instance: Instance, stop: StopRule) -> Result:
     try:
-        bound = upper_bound(instance)
+        bound = upper_bound(instance, DEFAULT_SECONDS if stop.time_limit is None else stop.time_limit)
     except KeyboardInterrupt:
         raise Interrupted(result) from None
     result = replace(result, bound=bound.value if result.bound is None else min(result.bound, bound.value))

@@ -21,6 +21,7 @@ from mdp_ref.beyond.semidefinite import Matrix, improving_multipliers
 from mdp_ref.formulation import Instance, Number
 from mdp_ref.formulation.integer_program import row_bound
 
+DEFAULT_SECONDS = 30
 MAX_N = 5000
 """Above this only the row bound is used: a step takes O(n³) time and ten n x n arrays."""
 
@@ -69,7 +70,9 @@ def certified_bound(instance: Instance, u: Matrix) -> Number:
 
 
 def upper_bound(
-    instance: Instance, time_limit: float = 30, on_step: Callable[[float], object] = lambda _: None
+    instance: Instance,
+    time_limit: float = DEFAULT_SECONDS,
+    on_step: Callable[[float], object] = lambda _: None,
 ) -> Bound:
     """The lower of the semidefinite bound and the row bound.
 

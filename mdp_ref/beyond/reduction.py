@@ -15,12 +15,12 @@ import numpy as np
 
 from mdp_ref.beyond.items import OnDemandInstance
 from mdp_ref.errors import InputError, unknown
-from mdp_ref.formulation import Elements, Instance, Label, Number, Values, first_maximum, objective
+from mdp_ref.formulation import Elements, Instance, Label, Number, Values, objective
 from mdp_ref.search import Result, StopRule
 from mdp_ref.search.events import Event
 
 
-def positions_of(instance: Instance, labels: str | Iterable[Label] | None) -> list[int]:
+def positions_of(instance: Instance, labels: Label | Iterable[Label]) -> list[int]:
     """The positions of labelled elements. A string is a comma-separated list, with CSV's quoting."""
     if labels is None:
         return []
@@ -28,6 +28,8 @@ def positions_of(instance: Instance, labels: str | Iterable[Label] | None) -> li
     known |= {str(label): i for i, label in enumerate(instance.labels)}
     if isinstance(labels, str):
         labels = [labels] if labels in known else split_list(labels)
+    elif not isinstance(labels, Iterable):
+        labels = [labels]
     names = [name if name in known else normalize("NFC", name) for name in map(str, labels)]
     for name in (name for name in names if name not in known):
         if isinstance(instance.labels, range):
@@ -69,7 +71,7 @@ class Reduction:
         """The best selection, if fewer than two elements are left to choose and so no pair is."""
         if self.m >= 2:
             return None
-        return self.selection([first_maximum(self._c, self.whole.tolerance)] if self.m else [])
+        return self.selection([int(self._c.argmax())] if self.m else [])
 
     def instance(self) -> Instance:
         """The instance on the free elements, for m' ≥ 2."""
@@ -79,7 +81,12 @@ class Reduction:
         everyone = np.arange(len(labels))
         d = self._distances(everyone, everyone)
         np.fill_diagonal(d, 0)
-        return Instance(d, self.m, labels=labels)
+        try:
+            return Instance(d, self.m, labels=labels)
+        except InputError:
+            raise InputError(
+                "with these elements included, sums would overflow; rescale the distances"
+            ) from None
 
     def _distances(self, rows: Elements, columns: Elements) -> Values:
         d = self.whole.between(self.free[rows], self.free[columns])

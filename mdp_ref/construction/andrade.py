@@ -10,7 +10,7 @@ def scaled_delta_z(batch: Batch) -> Values:
     """Table 2.8, lines 1 to 8, times 2 n (k - 1) so that whole numbers stay whole.
 
     Δz is SDS, the mean distance to M_(k-1), if that exceeds MD, the mean distance to N, and k > m / 2.
-    Otherwise it is the mean of the two.
+    Otherwise it is the mean of the two. (Line 3 prints SD for MD, which SDS never exceeds.)
     """
     k = batch.count + 1
     sds, md = batch.instance.n * batch.d_in, (k - 1) * batch.tables.row_sums
@@ -23,7 +23,10 @@ def scaled_delta_z(batch: Batch) -> Values:
 
 
 def build_list(batch: Batch) -> Mask:
-    """Table 2.8: the top candidate, and each next one while its gap to the one before is below D."""
+    """Table 2.8: the top candidate, and each next one while its gap to the one before is below D.
+
+    The printed lines 22 to 27 leave the top candidate out too if its gap is not below D.
+    """
     n, m = batch.instance.n, batch.instance.m
     delta_z = batch.of_candidates(scaled_delta_z(batch))
     ranked = np.argsort(-delta_z, axis=1, kind="stable")  # line 9

@@ -1,6 +1,5 @@
 """§2.4: many constructions that advance together, one row each, so that the filter costs few calls."""
 
-from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from mdp_ref.construction.sorted_rows import SortedRows
 from mdp_ref.formulation import Elements, Mask, Solution, Values, first_maximum
 from mdp_ref.search import Run
+from mdp_ref.search.allocator import keep_freed_memory
 
 
 class Tables:
@@ -15,9 +15,7 @@ class Tables:
 
     def __init__(self, run: Run) -> None:
         self.run = run
-        # Freeing one large block makes glibc keep freed memory. Otherwise it hands a batch's
-        # temporary arrays back to the system at every step, which doubles the time.
-        np.empty(2**24, np.uint8)
+        keep_freed_memory()
 
     @cached_property
     def d(self) -> Values:
@@ -57,14 +55,6 @@ class Batch:
         self.values: Values = np.zeros(size, tables.d.dtype)
         """z(M_c)."""
 
-    @staticmethod
-    def of(tables: Tables, elements: Iterable[int]) -> "Batch":
-        """A batch of one, holding `elements`."""
-        batch = Batch(tables, 1)
-        for element in elements:
-            batch.add(np.array([element]))
-        return batch
-
     @property
     def count(self) -> int:
         """c."""
@@ -93,7 +83,11 @@ class Batch:
         self.add(members[starts[:-1] + self.run.random.below(np.diff(starts))] % self.instance.n)
 
     def top(self, g: Values, size: int) -> Mask:
-        """In each row, the `size` candidates of largest g, or all if fewer. Ties go to the lower index."""
+        """In each row, the `size` candidates of largest g, or all if fewer. Ties go to the lower index.
+
+        That is the head of a stable sort by falling g, found without sorting: all above the last
+        member's score, and as many of those tied with it as there is room for.
+        """
         if size >= self.instance.n - self.count:
             return self.candidates.copy()
         g = self.of_candidates(g)

@@ -63,7 +63,7 @@ class Construction:
         self.fill(batch, parameter)  # lines 4-11, for every construction at once
         solution = self.run.in_hand = batch.best()  # lines 12-15
         if self.schedule:
-            self.schedule.record(solution.value)  # line 17
+            self.schedule.record(solution.value)  # lines 3 and 17; `choose` ranks them for lines 18-20
         self.run.emit(Constructed(iteration, solution.elements, solution.value, parameter))
         return solution
 

@@ -13,6 +13,7 @@ def estimates(batch: Batch) -> Iterator[tuple[Values, Values]]:
     """Δz_L (Eq. 2.10) and Δz_U (Eq. 2.11) before each step k = 1, ..., m of an empty batch.
 
     They are D_in[i] plus the m - k smallest, or largest, distances from i to the other candidates.
+    (Eq. 2.11 prints n - k for m - k.)
     """
     still_to_come = batch.instance.m - 1
     smallest = LargestSums(batch.tables.nearest, batch.size, still_to_come)  # of -d

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mdp_ref.errors import import_extra
-from mdp_ref.formulation import Instance
+from mdp_ref.formulation import Instance, Number, Values
 from mdp_ref.formulation.integer_program import IntegerProgram, integer_program
 
 FEASIBILITY = 1e-6
@@ -19,7 +19,7 @@ class Finding(NamedTuple):
 
     root_relaxation: float | None = None
     selected: tuple[int, ...] | None = None
-    bound: float | None = None
+    bound: Number | None = None
     nodes: int | None = None
     proven: bool = False
 
@@ -30,14 +30,21 @@ def solve_with_highs(
     """Solve the linear relaxation, then the program itself from `start`, in at most `nodes` nodes."""
     highspy = import_extra("highspy", "-a ilp")
     program = integer_program(instance, cut)
-    # HiGHS's tolerances are absolute, so the largest distance is brought to about 2^20, exactly.
-    largest = max(map(abs, instance.distance_range))
-    scale = 1.0 if instance.is_integer and largest < 2**20 else 2.0 ** (math.frexp(largest)[1] - 20)
-    highs = _model(highspy, program, scale)
+    # HiGHS's tolerances are absolute, so the largest coefficient is brought to about 2^20. The cut
+    # fixes how many y are 1, so then an offset that all distances share can be taken out first.
+    least, greatest = instance.distance_range
+    offset = least if cut and greatest - least < least else 0
+    largest = max(greatest - offset, offset - least)
+    small = instance.is_integer and largest < 2**20
+    scale = 1.0 if small else 2.0 ** max(math.frexp(largest)[1] - 20, -1000)
+    costs = np.append(np.zeros(instance.n), (offset - program.objective[instance.n :]) / scale)
+    highs = _model(highspy, program, costs)
+    constant = offset * math.comb(instance.m, 2)
     columns = np.arange(len(program.objective), dtype=np.int32)
 
-    def upper(least_cost: float) -> float:
-        return (FEASIBILITY - least_cost) * scale
+    def upper(least_cost: float) -> Number:
+        bound = (FEASIBILITY - least_cost) * scale
+        return constant + (math.floor(bound) if instance.is_integer and math.isfinite(bound) else bound)
 
     def chosen(solution: Any) -> tuple[int, ...]:
         return tuple(np.argsort(-np.asarray(solution[: instance.n]))[: instance.m].tolist())
@@ -45,7 +52,7 @@ def solve_with_highs(
     highs.run()
     if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
         cost = highs.getInfo().objective_function_value
-        send(Finding(root_relaxation=0 - cost * scale, bound=upper(cost)))
+        send(Finding(root_relaxation=constant - cost * scale, bound=upper(cost)))
 
     last = Finding()
 
@@ -72,13 +79,13 @@ def solve_with_highs(
     send(Finding(None, selected, upper(info.mip_dual_bound), info.mip_node_count, proven))
 
 
-def _model(highspy: Any, program: IntegerProgram, scale: float) -> Any:
-    """The relaxation, as a minimisation of -z / `scale`."""
+def _model(highspy: Any, program: IntegerProgram, costs: Values) -> Any:
+    """The relaxation, minimising `costs`."""
     highs, size = highspy.Highs(), len(program.objective)
     for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "threads": 1}.items():
         highs.setOptionValue(option, value)
     highs.addVars(size, np.zeros(size), np.ones(size))
-    highs.changeColsCost(size, np.arange(size, dtype=np.int32), -program.objective / scale)
+    highs.changeColsCost(size, np.arange(size, dtype=np.int32), costs)
     for family in program.constraints:
         rows, width = family.variables.shape
         highs.addRows(

@@ -4,7 +4,7 @@ HiGHS runs in a process of its own, because on large programs it overruns its ti
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mdp_ref.construction.greedy import greedy_solution
 from mdp_ref.errors import import_extra
@@ -15,6 +15,9 @@ from mdp_ref.search import DEFAULT_STOP, Observer, Result, Run, StopRule
 from mdp_ref.search.events import Progressed
 from mdp_ref.search.parameters import Parameters, switch
 from mdp_ref.search.worker import Workers, raise_failure
+
+REAL_GAP = 1e-9
+"""With real distances, a bound within this share of the value counts as a proof."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,30 +42,32 @@ def ilp(
     check_size(instance)
     import_extra("highspy", "-a ilp")
     nodes = None if stop.iterations in (None, math.inf) else int(stop.iterations or 0)
-    with Run("ilp", instance, stop, seed, observer) as run, Workers() as workers:
+    # HiGHS counts the nodes itself.
+    with Run("ilp", instance, replace(stop, iterations=None), seed, observer) as run, Workers() as workers:
         start = greedy_solution(instance)
         run.offer(start)
         run.bound = row_bound(instance)
         workers.start().call(solve_with_highs, instance, parameters.cut, start.elements, nodes)
-        while (reason := run.reason_to_stop()) in (None, "iterations"):  # HiGHS counts the nodes itself.
+        finding = Finding()
+        while not (reason := run.reason_to_stop()):
             run.emit(Progressed(run.iteration))
             if message := workers.receive(min(run.seconds_left, 0.1)):
                 raise_failure(message)
                 if message.kind == "returned":
                     break
-                _take_in(message.content, run)
-        run.stop_reason = "completed" if reason is None or run.bound <= run.best_value else reason
+                _take_in(finding := message.content, run)
+        run.stop_reason = "completed" if finding.proven else reason or "iterations"
     return run.result()
 
 
 def _take_in(finding: Finding, run: Run) -> None:
-    instance = run.instance
     run.iteration = max(run.iteration, finding.nodes or 0)
     if finding.root_relaxation is not None:
         run.root_relaxation = finding.root_relaxation
     if finding.selected is not None:
-        run.offer(Solution.of(instance, finding.selected))
-    if finding.proven and not instance.is_integer:
-        run.bound = objective(instance, run.best_elements)
-    elif finding.bound is not None and run.bound is not None and finding.bound < run.bound:
-        run.bound = math.floor(finding.bound) if instance.is_integer else finding.bound
+        run.offer(Solution.of(run.instance, finding.selected))
+    if finding.bound is not None and run.bound is not None:
+        run.bound = min(run.bound, finding.bound)
+        value = objective(run.instance, run.best_elements) if finding.proven else None
+        if isinstance(value, float) and run.bound - value <= REAL_GAP * abs(value):
+            run.bound = value

@@ -11,6 +11,7 @@ import numpy as np
 from mdp_ref.errors import InputError
 from mdp_ref.formulation.arrays import Elements, Number, Values
 from mdp_ref.formulation.instance import Instance
+from mdp_ref.formulation.objective import objective
 
 MAX_N = 1000
 """The program has n² / 2 variables and n² constraints. It is practical up to about n = 50 (§2.6)."""
@@ -50,7 +51,7 @@ def integer_program(instance: Instance, cut: bool = True) -> IntegerProgram:
     i, j = np.triu_indices(n, 1)
     y = n + np.arange(len(i))
 
-    objective = np.concatenate((np.zeros(n, d.dtype), d[i, j]))  # Eq. 2.1
+    gains = np.concatenate((np.zeros(n, d.dtype), d[i, j]))  # Eq. 2.1
     constraints = [
         Constraints("cardinality", x[np.newaxis], np.ones(n, int), "=", m),  # Eq. 2.2
         Constraints("activation_i", np.column_stack((y, i)), np.array([1, -1]), "<=", 0),  # Eq. 2.3
@@ -64,12 +65,14 @@ def integer_program(instance: Instance, cut: bool = True) -> IntegerProgram:
     else:  # Without the cut, nothing else would make y_ij 1 where d_ij is negative.
         negative = np.column_stack((i, j, y))[d[i, j] < 0]
         constraints.append(Constraints("both", negative, np.array([1, 1, -1]), "<=", 1))
-    return IntegerProgram(n, (i, j), objective, constraints)
+    return IntegerProgram(n, (i, j), gains, constraints)
 
 
 def row_bound(instance: Instance) -> Number:
     """A bound that needs no solver: by Eq. 2.7, each chosen element has just m - 1 distances in z."""
     m = instance.m
+    if m == instance.n:
+        return objective(instance, range(m))
     most = [np.sort(np.delete(row, i))[instance.n - m :].sum() for i, row in enumerate(instance.d)]
     total: Number = np.sort(most)[-m:].sum().item()
-    return total // 2 if instance.is_integer else total / 2 + instance.tolerance
+    return total // 2 if instance.is_integer else total / 2 + (instance.tolerance if m > 2 else 0)

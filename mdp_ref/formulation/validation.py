@@ -109,3 +109,15 @@ def _refuse(wrong: Mask, d: Values, labels: Sequence[Label], rule: str) -> None:
 
 def _entry(d: Values, labels: Sequence[Label], i: int, j: int) -> str:
     return f"d[{labels[i]}, {labels[j]}] is {d[i, j]}"
+
+
+def check_resolution(d: Values, tolerance: Number, labels: Sequence[Label]) -> None:
+    """Refuse a negative real distance so large that the others would be lost in its rounding error."""
+    sample = abs(d[:: max(1, len(d) // 32)])
+    typical = np.median(sample[sample > 0]) if sample.any() else np.inf
+    if tolerance > typical / 100:
+        i, j = divmod(int(d.argmin()), len(d))
+        raise InputError(
+            f"{_entry(d, labels, i, j)}, so large that rounding would hide the other distances, which are"
+            f" about {typical:.3g}: use a smaller penalty, or whole numbers"
+        )

@@ -6,6 +6,7 @@ from types import TracebackType
 from typing import NamedTuple, Self
 
 from mdp_ref.formulation import Instance, Number, Solution, objective
+from mdp_ref.formulation.validation import check_resolution
 from mdp_ref.search.events import Event, NewBest, Observer
 from mdp_ref.search.random import Random
 from mdp_ref.search.result import Interrupted, Result
@@ -38,6 +39,8 @@ class Run:
         observer: Observer | None = None,
     ) -> None:
         self._started = perf_counter()
+        if not instance.is_integer and -instance.distance_range[0] > 1e6 * abs(instance.distance_range[1]):
+            check_resolution(instance.d, instance.tolerance, instance.labels)
         self.algorithm = algorithm
         self.instance = instance
         self.stop = stop

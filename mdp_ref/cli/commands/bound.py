@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from mdp_ref.beyond.bound import upper_bound
+from mdp_ref.beyond.bound import DEFAULT_SECONDS, upper_bound
 from mdp_ref.cli.output import INTERRUPTED, SUCCESS, print_fields, print_json, upper
 from mdp_ref.cli.progress import Progress
 from mdp_ref.cli.source_flags import add_source_flags, describe_source, read_source
@@ -14,7 +14,7 @@ def configure(parser: ArgumentParser) -> None:
     add(
         "--time-limit",
         type=float,
-        default=30,
+        default=DEFAULT_SECONDS,
         metavar="S",
         help="stop improving it after S seconds (default 30)",
     )
