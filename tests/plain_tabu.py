@@ -75,7 +75,8 @@ def trace(d, m, algorithm, fault=None, ties="first", start=None, **settings):
                 rivals = [move for move in moves if move != winner]
             if algorithm == "tlt" and rivals:
                 second = max(rivals, key=lambda move: move[0])
-                stored.append((value + second[0], inside, outside, stamps, scanned_with or lengths, second))
+                kept = lengths if fault == "current-lengths" else scanned_with or lengths
+                stored.append((value + second[0], inside, outside, stamps, kept, second))
                 stored = sorted(stored, key=lambda entry: -entry[0])[: p["second_solutions"]]
                 records.append(
                     {"event": "second", "iteration": t, "leaving": second[1], "entering": second[2]}

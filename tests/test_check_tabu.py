@@ -102,6 +102,7 @@ def test_any_ties_accepts_any_start(check):
     records = theirs(TIED, "tlt", start=tuple(range(10)))
     assert check(TIED, "tlt", records, "--any-ties") is None
     assert check(TIED, "tlt", records)["rule"] == "start"
+    assert "start record" in check(TIED, "tlt", bare(records), "--any-ties")["cause"]
 
 
 FAULTS = {
@@ -149,6 +150,8 @@ def test_a_doubled_objective_is_caught_at_its_first_value(check):
 
 def test_the_true_runner_up_is_not_the_second_solution(check):
     found = check(WIDE, "tlt", theirs(WIDE, "tlt", fault="runner-up"))
+    assert found["rule"] == "second-solution" and "all the moves" in found["cause"]
+    found = check(WIDE, "tlt", bare(theirs(WIDE, "tlt", fault="runner-up")))
     assert found["rule"] == "second-solution" and "all the moves" in found["cause"]
 
 

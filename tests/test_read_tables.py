@@ -61,7 +61,8 @@ def test_however_it_is_saved_the_result_is_that_of_the_clean_file(write, name):
 def test_the_description_says_how_it_was_read(write):
     assert read(write(("Survey\n" + EUROPEAN).encode("cp1252")), standardise=True).description == (
         "table of 4 items; euclidean distance on standardised columns x, y; ids from column 'name';"
-        " separated by semicolons; decimal commas; title on line 1 skipped; taken as Windows-1252 (see --encoding)"
+        " separated by semicolons; decimal commas; title on line 1 skipped;"
+        " taken as Windows-1252 (see --encoding)"
     )
 
 

@@ -134,3 +134,14 @@ def test_the_example_in_c_passes_every_t2l_vector(cli):
     )
     finished = cli("check", "--run", "./t2l", "-a", "t2l", "--json")
     assert finished.json["pass"] == sum(vector.algorithm == "t2l" for vector in vectors()) == 32
+
+
+def test_the_wrong_stored_lengths_are_caught_and_named(cli):
+    out = cli(
+        "check", "--run", shlex.join([*PLAIN, "fault=current-lengths"]), "--only", "tlt-stored-lengths"
+    ).out
+    assert "1 fail" in out and "stored with the current lengths" in out
+
+
+def test_a_run_without_moves_needs_no_output(cli):
+    assert cli("check", "--run", python("pass"), "--only", "t2l-m-is-n").status == 0

@@ -59,7 +59,8 @@ def limits() -> None:
             result = solve(instance, None, algorithm, time_limit=1, iterations=math.inf, **options)
             overruns[f"{algorithm} {options}"] = result.seconds - 1
         row(instance.name, "worst overrun, s", *max((over, case) for case, over in overruns.items()))
-    code = "import mdp_ref; mdp_ref.solve('matrizn500m200', None, 'grasp', local_search='pair-swap', iterations=20)"
+    code = "import mdp_ref\n"
+    code += "mdp_ref.solve('matrizn500m200', 200, 'grasp', local_search='pair-swap', iterations=20)"
     row("20 pair-swap descents on matrizn500m200: s, MB", *in_a_new_process(code)[:2])
 
 

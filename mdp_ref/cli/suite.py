@@ -31,7 +31,7 @@ def run_suite(arguments: Namespace) -> int:
         return _run(chosen, arguments)
     if arguments.export:
         export_vectors(Path(arguments.export), chosen)
-        print(f"{len(chosen)} vectors written to {printable(arguments.export)}")
+        print(f"{len(chosen)} written to {printable(arguments.export)}")
     elif arguments.json:
         print_json(
             [{"id": v.id, "origin": v.origin, "about": v.about, "expected": v.expected} for v in chosen]

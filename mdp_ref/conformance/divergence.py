@@ -22,7 +22,7 @@ RULES = {
     ),
     "best-move": ("§3.1.2", "each iteration makes the admissible move of largest gain"),
     "tie-break": ("§3.1.2", "of equally good moves, the first in scan order wins"),
-    "tenure": ("§3.2", "the lengths change only when a streak is exactly as long as its phase"),
+    "tenure": ("§3.2", "a streak of exactly its phase's length moves each length by 1, or by 2 if far out"),
     "second-solution": ("§3.3", "the second solution is the best admissible move scanned before the winner"),
     "restart": ("§3.3", "a restart comes when C1 or C2 holds, and goes to the best stored second solution"),
     "rcl": ("§2.4", "each element of a construction comes from that step's restricted candidate list"),
@@ -43,6 +43,8 @@ RULES = {
 """For each rule's stable id: where the thesis has it, and what it says."""
 
 FORGOTTEN_DISTANCE = "d_ij is left out of the gain, as in the formula printed in §3.1.2"
+
+RUNNER_UP = "the second solution is taken from all the moves, not only from those before the winner"
 
 PRINTED_PRECISION = 1e-6
 """How closely, as a share, another program's real numbers must agree with ours."""
@@ -71,6 +73,12 @@ def agrees(instance: Instance, reported: Number | None, true: Number) -> bool:
     if instance.is_integer or abs(reported) > 1e300:
         return False
     return abs(reported - true) <= PRINTED_PRECISION * max(abs(true), *map(abs, instance.distance_range))
+
+
+def check_fields(rule: str, names: tuple[str, ...], theirs: Record, ours: Record) -> None:
+    """Those of the named fields that their record has must equal ours."""
+    for name in (name for name in names if getattr(theirs, name) not in (None, getattr(ours, name))):
+        raise Divergence(rule, f"{name} is {getattr(ours, name)}, not {getattr(theirs, name)}", theirs, ours)
 
 
 def check_value(instance: Instance, theirs: Record, true: Number, ours: Record | None = None) -> None:

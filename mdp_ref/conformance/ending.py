@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mdp_ref.conformance.divergence import Divergence, check_value, solution_in
+from mdp_ref.conformance.divergence import Divergence, check_fields, check_value, solution_in
 from mdp_ref.conformance.records import Record
 from mdp_ref.conformance.trace_writer import end_of
 from mdp_ref.search import Run
@@ -38,8 +38,4 @@ def check_ending(run: Run, rest: Sequence[Record], exact: bool) -> None:
         check_value(run.instance, theirs, run.best_value, ours)
     except Divergence as divergence:
         raise (divergence if divergence.cause else replace(divergence, rule="result")) from None
-    for name in ("iterations", "best_iteration", "restarts"):
-        if getattr(theirs, name) not in (None, getattr(ours, name)):
-            raise Divergence(
-                "result", f"{name} is {getattr(ours, name)}, not {getattr(theirs, name)}", theirs, ours
-            )
+    check_fields("result", ("iterations", "best_iteration", "restarts"), theirs, ours)

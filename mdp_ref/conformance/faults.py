@@ -12,11 +12,13 @@ from functools import partial
 
 import numpy as np
 
-from mdp_ref.conformance.divergence import FORGOTTEN_DISTANCE
+from mdp_ref.conformance.divergence import FORGOTTEN_DISTANCE, RUNNER_UP
 from mdp_ref.conformance.records import Record
-from mdp_ref.formulation import Instance, Solution
+from mdp_ref.formulation import Instance, Move, Solution, first_maximum
+from mdp_ref.local_search.swap import swap_at, swap_gains
 from mdp_ref.tabu import TabuParameters
-from mdp_ref.tabu.lists import Tenures
+from mdp_ref.tabu.lists import TabuLists, Tenures
+from mdp_ref.tabu.long_term import LongTermMemory
 from mdp_ref.tabu.neighbourhood import Neighbourhood
 from mdp_ref.tabu.short_term import ShortTermMemory
 
@@ -29,13 +31,15 @@ class Fault:
     """The rule that it breaks, by its id in `RULES`."""
     cause: str = ""
     parameters: TabuParameters | None = None
-    tenures: Callable[[Tenures], Tenures] | None = None
-    """The lengths that the program really applies."""
+    lists: Callable[[TabuLists], TabuLists] | None = None
+    """The lists that the program really applies."""
     view: Callable[[Neighbourhood, Solution, Solution], Neighbourhood] | None = None
     """The neighbourhood as the program sees it, given also the previous solution and the start."""
     record: Callable[[Record], Record] | None = None
     """What the program means by a record."""
     short_term: type[ShortTermMemory] | None = None
+    long_term: type[LongTermMemory] | None = None
+    second: Callable[[Neighbourhood, Move], Move | None] | None = None
     first_improvement: bool = False
     any_ties: bool = False
 
@@ -59,9 +63,17 @@ class _IgnoringEqualValues(ShortTermMemory):
         return tenures if equal else super().adapt(tenures, solution)
 
 
+class _StoringCurrentLengths(LongTermMemory):
+    def remember(self, solution: Solution, lists: TabuLists, move: Move | None, iteration: int) -> None:
+        self.previous_tenures = None
+        super().remember(solution, lists, move, iteration)
+
+
+OTHER_TIES = Fault("tie-break", "ties are broken in another order, which --any-ties accepts", any_ties=True)
+
+
 def known_faults(algorithm: str, instance: Instance, parameters: TabuParameters) -> Iterator[Fault]:
     """The faults that a program for this algorithm could have. Of two that fit, the earlier is likelier."""
-    yield Fault("tie-break", "ties are broken in another order, which --any-ties accepts", any_ties=True)
     yield Fault("feasibility", "elements are numbered from 1, but a trace counts from 0", record=_from_zero)
     yield Fault("feasibility", '"leaving" and "entering" are exchanged', record=_exchanged)
     yield from _of_the_lists()
@@ -77,6 +89,9 @@ def known_faults(algorithm: str, instance: Instance, parameters: TabuParameters)
             shifted = replace(parameters, restart_c1=max(parameters.restart_c1 + step, 0))
             yield Fault("restart", f"the restart comes one iteration {when}", parameters=shifted)
         yield Fault("restart", "there are no restarts", parameters=replace(parameters, second_solutions=0))
+        yield Fault("second-solution", RUNNER_UP, second=_runner_up)
+        stored = "a second solution is stored with the current lengths, not the previous iteration's"
+        yield Fault("restart", stored, long_term=_StoringCurrentLengths)
 
 
 def _of_the_lists() -> Iterator[Fault]:
@@ -87,11 +102,10 @@ def _of_the_lists() -> Iterator[Fault]:
             ("exit-tabu", "l_u is", (0, step)),
         ):
             yield Fault(
-                rule, f"a tenure is off by one: {lists} one iteration too {size}", tenures=_shifted(*change)
+                rule, f"a tenure is off by one: {lists} one iteration too {size}", lists=_shifted(*change)
             )
-    yield Fault(
-        "tabu-lists", "the two lists are swapped", tenures=lambda both: Tenures(both.exit, both.entry)
-    )
+    yield Fault("tabu-lists", "the two lists are swapped", lists=_swapped)
+    yield Fault("tabu-lists", "the stamps start at 0, so at first every move is tabu", lists=_stamped_at_zero)
 
 
 def _of_the_scan(instance: Instance) -> Iterator[Fault]:
@@ -126,8 +140,28 @@ def _exchanged(record: Record) -> Record:
     return replace(record, leaving=record.entering, entering=record.leaving)
 
 
-def _shifted(entry: int, exit: int) -> Callable[[Tenures], Tenures]:
-    return lambda tenures: Tenures(tenures.entry + entry, tenures.exit + exit)
+def _shifted(entry: int, exit: int) -> Callable[[TabuLists], TabuLists]:
+    return lambda lists: lists.with_tenures(Tenures(lists.tenures.entry + entry, lists.tenures.exit + exit))
+
+
+def _swapped(lists: TabuLists) -> TabuLists:
+    return lists.with_tenures(Tenures(entry=lists.tenures.exit, exit=lists.tenures.entry))
+
+
+def _stamped_at_zero(lists: TabuLists) -> TabuLists:
+    return lists._replace(stamps=lists.stamps.clip(0))
+
+
+def _runner_up(neighbourhood: Neighbourhood, winner: Move) -> Move | None:
+    solution = neighbourhood.solution
+    p, q = solution.inside[:, np.newaxis], solution.outside
+    gains = swap_gains(solution, solution.inside, q)
+    others = (p != winner.leaving[0]) | (q != winner.entering[0])
+    positions = np.flatnonzero(neighbourhood.admissible([p], [q], gains) & others)
+    if len(positions) == 0:
+        return None
+    best = first_maximum(gains.take(positions), solution.instance.tolerance)
+    return swap_at(positions.item(best), solution.inside, q, gains)
 
 
 def _seen(

@@ -39,21 +39,17 @@ def run_vector(command: Sequence[str], vector: Vector, timeout: float, any_ties:
     if isinstance(output, Outcome):
         return output
     try:
-        trace = parse_trace(decode(output).text)
-        if not trace.records:
-            return Outcome("error", "it printed no trace")
         # The vector says what to run. A header cannot change that.
-        trace = replace(trace, header={})
-        verdict = check_trace(
-            vector.instance(), trace, vector.algorithm, vector.parameters(), vector.stop(), any_ties
-        )
+        trace = replace(parse_trace(decode(output).text), header={})
+        given = vector.algorithm, vector.parameters(), vector.stop()
+        divergence = check_trace(vector.instance(), trace, *given, any_ties).divergence
     except InputError as error:
         return Outcome("error", f"malformed trace: {error}")
-    return (
-        Outcome("fail", verdict.divergence.detail, verdict.divergence)
-        if verdict.divergence
-        else Outcome("pass")
-    )
+    if divergence is None:
+        return Outcome("pass")
+    if not trace.records:
+        return Outcome("error", "it printed no trace")
+    return Outcome("fail", divergence.detail, divergence)
 
 
 def _execute(command: Sequence[str], given: bytes, timeout: float) -> bytes | Outcome:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mdp_ref.conformance.construction_check import check_construction, is_greedy_order
 from mdp_ref.conformance.divergence import Divergence, check_value, solution_in
 from mdp_ref.conformance.ending import check_ending
-from mdp_ref.conformance.faults import Fault, known_faults
+from mdp_ref.conformance.faults import OTHER_TIES, Fault, known_faults
 from mdp_ref.conformance.records import Record
 from mdp_ref.conformance.tabu_replay import Replay
 from mdp_ref.construction.filtered import Construction
@@ -40,6 +40,8 @@ class TabuCheck(NamedTuple):
         divergence.agreed = records[agreed - 1] if agreed else None
         if divergence.cause is None or divergence.rule == "stop":
             self._diagnose(divergence, records, agreed)
+        if divergence.cause is None and agreed == 0 and records and records[0].event == "move":
+            divergence.cause = "perhaps another start: give it in a start record, and use --any-ties"
         raise divergence
 
     def _diagnose(self, divergence: Divergence, records: Sequence[Record], agreed: int) -> None:
@@ -48,7 +50,10 @@ class TabuCheck(NamedTuple):
         # The variants are blind to reported numbers, so they are measured against rules that are too.
         agreed = max(agreed, min(self._attempt(records, Fault(cause="none"))[0], steps))
         furthest = max(agreed, min(agreed + CONVINCING, steps) - 1)
-        for fault in known_faults(self.algorithm, self.instance, self.parameters):
+        faults = list(known_faults(self.algorithm, self.instance, self.parameters))
+        # Other ties would also excuse a wrong choice of restart, so they come first only after a tie.
+        faults.insert(0 if divergence.rule in ("tie-break", "start") else len(faults), OTHER_TIES)
+        for fault in faults:
             if furthest == steps:
                 break
             if (explained := min(self._attempt(records, fault)[0], steps)) > furthest:
@@ -78,6 +83,8 @@ class TabuCheck(NamedTuple):
         search = ASSEMBLIES[self.algorithm](run, fault.parameters or self.parameters, start)
         if fault.short_term:
             search.short_term = fault.short_term(self.parameters, start.value)
+        if fault.long_term:
+            search.long_term = fault.long_term(self.parameters)
         branches, seen = [Replay(search, records[opening:], any_ties, fault)], set()
         failures: list[tuple[int, Divergence]] = []
         while branches:
@@ -110,11 +117,7 @@ class TabuCheck(NamedTuple):
             elif any_ties and (self.algorithm != "greedy" or is_greedy_order(solution)):
                 start = solution
             elif solution.members != start.members:
-                tied = (
-                    "ties are broken in another order, which --any-ties accepts"
-                    if is_greedy_order(solution)
-                    else None
-                )
+                tied = OTHER_TIES.cause if is_greedy_order(solution) else None
                 raise Divergence("start", "it starts from another solution", theirs, ours, cause=tied)
             check_value(self.instance, theirs, solution.value, ours)
         return start

@@ -10,13 +10,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from mdp_ref.conformance.divergence import Divergence, check_numbers, check_value
+from mdp_ref.conformance.divergence import Divergence
 from mdp_ref.conformance.ending import check_ending, ended_early
 from mdp_ref.conformance.faults import Fault
 from mdp_ref.conformance.records import Record
-from mdp_ref.conformance.tabu_rules import admissible_move, wrong_move
+from mdp_ref.conformance.tabu_rules import (
+    admissible_move,
+    check_details,
+    check_second,
+    check_step,
+    check_tenures,
+)
 from mdp_ref.conformance.trace_writer import record_of
-from mdp_ref.formulation import Move, Solution
+from mdp_ref.formulation import Move
 from mdp_ref.search.events import Event
 from mdp_ref.tabu.lists import Tenures
 from mdp_ref.tabu.long_term import Second
@@ -25,7 +31,8 @@ from mdp_ref.tabu.search import TabuSearch
 
 MAX_SILENT_PASSES = 100_000
 CERTAIN = 10**6
-"""With this many orders of the admissible moves, in which one alone stores nothing, S is not empty."""
+"""A scan stores nothing if it meets its winner first. Once the odds against that at every iteration
+since the last restart are this long, S is taken not to be empty."""
 
 
 class Explored(NamedTuple):
@@ -87,54 +94,15 @@ class Replay:
             return
         if theirs is None or theirs.event == "end":
             raise ended_early(search.run, theirs, ours)
-        self._compare(theirs, ours, before)
-        if second and not self.fault.cause:
-            self._compare_second(second)
+        if not self.fault.lists:
+            check_tenures(theirs, ours)
+        check_step(self._scanned, theirs, ours)
+        if not self.fault.cause:  # A faulty program's numbers are wrong in ways of their own.
+            check_details(theirs, ours, before, search.solution)
+            if second:
+                check_second(self._scanned, second, self._ours, exact=not self.any_ties)
         self.position += 2 if second else 1
         self._silent_passes = 0
-
-    def _compare(self, theirs: Record, ours: Record, before: Solution) -> None:
-        k = self.search.run.iteration
-        if not self.fault.tenures and not self.fault.view and ours.event != "pass":
-            for name in ("entry_tenure", "exit_tenure"):
-                if (
-                    self._scanned
-                    and theirs.event == "move"
-                    and getattr(theirs, name) not in (None, getattr(ours, name))
-                ):
-                    raise Divergence("tenure", f"{name} is {getattr(ours, name)} here", theirs, ours)
-        if self._scanned is None:
-            if not _fits_restart(theirs, ours):
-                raise Divergence(
-                    "restart", f"iteration {k} restarts from iteration {ours.stored_at}", theirs, ours
-                )
-        elif theirs.event != ours.event or not theirs.same_move(ours):
-            raise wrong_move(self._scanned, k, theirs, ours)
-        if theirs.iteration not in (None, k):
-            raise Divergence("stop", f"this is iteration {k}, not {theirs.iteration}", theirs, ours)
-        if self.fault.cause:  # A faulty program's numbers are wrong in ways of their own.
-            return
-        check_numbers(theirs, before, self.search.solution, ours)
-        if theirs.selected is not None and sorted(theirs.selected) != sorted(self.search.solution.elements):
-            raise Divergence("feasibility", "the move does not lead to the solution listed", theirs, ours)
-        if ours.aspiration is not None and theirs.aspiration not in (None, ours.aspiration):
-            raise Divergence(
-                "aspiration", f"the move is {'' if ours.aspiration else 'not '}tabu", theirs, ours
-            )
-
-    def _compare_second(self, theirs: Record) -> None:
-        ours = self._ours[0] if len(self._ours) > 1 else None
-        move = self._scanned and admissible_move(self._scanned, theirs)
-        if not move or not self._scanned or theirs.same_move(self._ours[-1]):
-            raise Divergence("second-solution", "it is not another admissible move", theirs, ours)
-        if not self.any_ties and not (ours and theirs.same_move(ours)):
-            value, winner = self._scanned.solution.value + move.gain, self._ours[-1].value or 0
-            runner_up = ours is None or (ours.value or 0) < value <= winner
-            cause = (
-                "it is taken from all the moves, not only from those before the winner" if runner_up else None
-            )
-            raise Divergence("second-solution", "it is not that move", theirs, ours, cause=cause)
-        check_value(self.search.run.instance, theirs, self._scanned.solution.value + move.gain, ours)
 
     def _next_records(self) -> tuple[Record | None, Record | None]:
         """The next step's record, and the second solution before it if the trace gives one."""
@@ -144,45 +112,39 @@ class Replay:
     def _is_left_out(self, theirs: Record | None) -> bool:
         """Whether the trace skips this pass, as one that holds only moves does."""
         self._silent_passes += 1
-        later = (
-            theirs is None
-            or theirs.event == "end"
-            or (theirs.iteration or math.inf) > self.search.run.iteration
-        )
-        return (
-            later and self._silent_passes < MAX_SILENT_PASSES and (theirs is None or theirs.event != "pass")
-        )
+        if self._silent_passes >= MAX_SILENT_PASSES:
+            return False
+        if theirs is None or theirs.event == "end":
+            return True
+        return theirs.event != "pass" and (theirs.iteration or math.inf) > self.search.run.iteration
 
     def _scan(self, neighbourhood: Neighbourhood, before: Move | None) -> Move | None:
         """The search's scan, as the fault has it, but taking their move where that is as good."""
+        fault, k = self.fault, self.search.run.iteration
         if before is not None:
-            return self._true_scan(neighbourhood, before)
+            return (fault.second or self._true_scan)(neighbourhood, before)
         seen = self._scanned = neighbourhood
-        if self.fault.tenures:
-            lists = neighbourhood.lists.with_tenures(self.fault.tenures(neighbourhood.lists.tenures))
-            seen = Neighbourhood(
-                seen.solution, lists, self.search.run.iteration, seen.best_value, seen.visited
-            )
-        if self.fault.view:
-            seen = self.fault.view(seen, self._previous, self._start)
+        if fault.lists:
+            seen = Neighbourhood(seen.solution, fault.lists(seen.lists), k, seen.best_value, seen.visited)
+        if fault.view:
+            seen = fault.view(seen, self._previous, self._start)
         move = self._true_scan(seen, None)
-        if move and (self.any_ties or self.fault.first_improvement):
-            theirs = admissible_move(seen, self._next_records()[1])
-            tied = (
-                theirs and self.any_ties and theirs.gain >= move.gain - 2 * seen.solution.instance.tolerance
-            )
-            hasty = theirs and self.fault.first_improvement and theirs.gain > 0
-            move = theirs if theirs and len(theirs.leaving) == len(move.leaving) and (tied or hasty) else move
+        if move and (self.any_ties or fault.first_improvement):
+            move = self._theirs_if_as_good(seen, move)
         if move and self.any_ties and self.search.long_term:
             tenures = self.search.long_term.previous_tenures or neighbourhood.lists.tenures
-            self._explored.append(Explored(self.search.run.iteration, neighbourhood, move, tenures))
-            solution = neighbourhood.solution
-            free = (
-                neighbourhood.may_leave[solution.inside].sum()
-                * neighbourhood.may_enter[solution.outside].sum()
-            )
-            self._orders = min(self._orders * max(int(free), 1), CERTAIN)
+            self._explored.append(Explored(k, neighbourhood, move, tenures))
+            leaving = seen.may_leave[seen.solution.inside].sum()
+            entering = seen.may_enter[seen.solution.outside].sum()
+            self._orders = min(self._orders * max(int(leaving * entering), 1), CERTAIN)
         return move
+
+    def _theirs_if_as_good(self, neighbourhood: Neighbourhood, ours: Move) -> Move:
+        theirs = admissible_move(neighbourhood, self._next_records()[1])
+        if theirs is None or len(theirs.leaving) != len(ours.leaving):
+            return ours
+        tied = self.any_ties and theirs.gain >= ours.gain - 2 * neighbourhood.solution.instance.tolerance
+        return theirs if tied or (self.fault.first_improvement and theirs.gain > 0) else ours
 
     def _fork_at_restart(self) -> list["Replay"]:
         """The scan order decides what S holds, so any admissible move passed over earlier will do."""
@@ -247,13 +209,3 @@ class Replay:
     def _observe(self, event: Event) -> None:
         if record := record_of(event):
             self._ours.append(record)
-
-
-def _fits_restart(theirs: Record, ours: Record) -> bool:
-    """A restart may be given as a plain move, and with as few of its fields as that has."""
-    same = all(
-        getattr(theirs, name) in (None, getattr(ours, name))
-        for name in ("stored_at", "entry_tenure", "exit_tenure")
-    )
-    listed = theirs.selected is None or sorted(theirs.selected) == sorted(ours.selected or ())
-    return theirs.event in ("restart", "move") and theirs.same_move(ours) and same and listed

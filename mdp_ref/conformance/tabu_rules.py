@@ -1,8 +1,16 @@
 """Naming the rule that one step of a tabu search breaks."""
 
-from mdp_ref.conformance.divergence import Divergence, infeasibility, move_in
+from mdp_ref.conformance.divergence import (
+    RUNNER_UP,
+    Divergence,
+    check_fields,
+    check_numbers,
+    check_value,
+    infeasibility,
+    move_in,
+)
 from mdp_ref.conformance.records import Record
-from mdp_ref.formulation import Move
+from mdp_ref.formulation import Move, Solution
 from mdp_ref.tabu.neighbourhood import Neighbourhood
 
 
@@ -14,9 +22,53 @@ def admissible_move(neighbourhood: Neighbourhood, theirs: Record | None) -> Move
     return move if move.gain > neighbourhood.aspiration_level or not neighbourhood.is_tabu(move) else None
 
 
-def wrong_move(neighbourhood: Neighbourhood, iteration: int, theirs: Record, ours: Record) -> Divergence:
+def check_tenures(theirs: Record, ours: Record) -> None:
+    """The lengths that a move reports must be those it was scanned with."""
+    if theirs.event == ours.event == "move":
+        check_fields("tenure", ("entry_tenure", "exit_tenure"), theirs, ours)
+
+
+def check_step(scanned: Neighbourhood | None, theirs: Record, ours: Record) -> None:
+    """Their step must be ours. `scanned` is None for a restart, which they may give as a plain move."""
+    if scanned is not None:
+        if theirs.event != ours.event or not theirs.same_move(ours):
+            raise _wrong_move(scanned, theirs, ours)
+    else:
+        listed = sorted(theirs.selected or ours.selected or ()) == sorted(ours.selected or ())
+        if theirs.event not in ("restart", "move") or not theirs.same_move(ours) or not listed:
+            detail = f"iteration {ours.iteration} restarts with the second move of iteration {ours.stored_at}"
+            raise Divergence("restart", detail, theirs, ours)
+        check_fields("restart", ("stored_at", "entry_tenure", "exit_tenure"), theirs, ours)
+    if theirs.iteration not in (None, ours.iteration):
+        raise Divergence("stop", f"this is iteration {ours.iteration}, not {theirs.iteration}", theirs, ours)
+
+
+def check_details(theirs: Record, ours: Record, before: Solution, after: Solution) -> None:
+    """Whatever else their record says of the right step must be right."""
+    check_numbers(theirs, before, after, ours)
+    if theirs.selected is not None and sorted(theirs.selected) != sorted(after.elements):
+        raise Divergence("feasibility", "the move does not lead to the solution listed", theirs, ours)
+    if ours.aspiration is not None and theirs.aspiration not in (None, ours.aspiration):
+        raise Divergence("aspiration", f"the move is {'' if ours.aspiration else 'not '}tabu", theirs, ours)
+
+
+def check_second(scanned: Neighbourhood | None, theirs: Record, steps: list[Record], exact: bool) -> None:
+    """Their second solution. `steps` is our own, if there is one, and then the winner."""
+    ours, winner = steps[0] if len(steps) > 1 else None, steps[-1]
+    move = scanned and admissible_move(scanned, theirs)
+    if not move or not scanned or theirs.same_move(winner):
+        raise Divergence("second-solution", "it is not another admissible move", theirs, ours)
+    value = scanned.solution.value + move.gain
+    if exact and not (ours and theirs.same_move(ours)):
+        detail = f"the best move before the winner {'does not exist' if ours is None else 'is another'}"
+        cause = RUNNER_UP if ours is None or ours.value is None or value > ours.value else None
+        raise Divergence("second-solution", detail, theirs, ours, cause=cause)
+    check_value(scanned.solution.instance, theirs, value, ours)
+
+
+def _wrong_move(neighbourhood: Neighbourhood, theirs: Record, ours: Record) -> Divergence:
     """Why their step is not ours."""
-    solution = neighbourhood.solution
+    solution, iteration = neighbourhood.solution, ours.iteration or 0
     if theirs.event not in ("move", "pass"):
         rule = "restart" if theirs.event == "restart" else "best-move"
         return Divergence(rule, f"no {theirs.event} is due at iteration {iteration}", theirs, ours)

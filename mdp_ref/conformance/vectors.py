@@ -51,7 +51,7 @@ class Vector:
 
     def program_input(self) -> str:
         """What a program gets on standard input: "key value" lines, "instance", and MDPLIB text."""
-        parameters = self.parameters()
+        instance, parameters = self.instance(), self.parameters()
         read = [
             item.name for item in fields(parameters) if self.algorithm in item.metadata["spec"].algorithms
         ]
@@ -59,11 +59,12 @@ class Vector:
             "version": VERSION,
             "id": self.id,
             "algorithm": self.algorithm,
+            "distances": "whole" if instance.is_integer else "real",
             **asdict(self.stop()),
             **{name: getattr(parameters, name) for name in read if name not in BEYOND_CHAPTER_3},
         }
         lines = [f"{key} {value}\n" for key, value in keys.items() if value is not None]
-        return "".join((*lines, "instance\n", *mdplib_lines(self.instance())))
+        return "".join((*lines, "instance\n", *mdplib_lines(instance)))
 
 
 BEYOND_CHAPTER_3 = (

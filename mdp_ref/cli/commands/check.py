@@ -78,7 +78,7 @@ def run(arguments: Namespace) -> int:
         body = (
             divergence_fields(divergence)
             if divergence
-            else {"agrees": f"yes, in all {len(trace.records)} records"}
+            else {"agrees": f"yes, in every record ({len(trace.records)})"}
         )
         print_fields({**describe_source(reading), **head, **body})
     return DISAGREED if divergence else SUCCESS
