@@ -43,7 +43,7 @@ def read_mdplib(text: str, size: Size, style: Grid, options: ReadOptions) -> Rea
 
     base = _index_base(triples, n, options)
     labels = range(base, base + n)
-    i, j = (column.astype(np.intp, copy=False) - base for column in (triples.i, triples.j))
+    i, j = (column.astype(np.int32, copy=False) - base for column in (triples.i, triples.j))
     d, known = assemble(Pairs(i, j, triples.d, triples.lines), labels, options.symmetrise)
     if missing := (known.size - np.count_nonzero(known)) // 2:
         if not options.sparse and _stops_early(known):

@@ -13,10 +13,10 @@ from mdp_ref.formulation import Elements, Label, Mask, Number, Values
 class Pairs(NamedTuple):
     """Parallel arrays: two 0-based elements, their distance, and the line that gave it."""
 
-    i: Elements
-    j: Elements
+    i: Values
+    j: Values
     d: Values
-    lines: Elements
+    lines: Values
 
 
 def exact_array(numbers: Sequence[Number]) -> Values:

@@ -11,7 +11,7 @@ from mdp_ref.formats.cells import Row, split_rows
 from mdp_ref.formats.grid import Grid
 from mdp_ref.formats.numerals import parse_finite
 from mdp_ref.formats.pairs import exact_array
-from mdp_ref.formulation import Elements, Values
+from mdp_ref.formulation import Values
 
 CHUNK = 2**18
 """Characters parsed at a time. One odd line slows down only its own chunk."""
@@ -25,7 +25,7 @@ class Triples(NamedTuple):
     i: Values
     j: Values
     d: Values
-    lines: Elements
+    lines: Values
 
     def until(self, count: int) -> "Triples":
         """The first `count` of them."""
@@ -47,7 +47,7 @@ def read_triples(text: str, first_line: int, style: Grid, most_after: int) -> tu
         after += rows[count:]
         if len(after) >= most_after:
             break
-    columns = zip(_exact([], "."), *parts, strict=True)
+    columns = zip(*[part for part in parts if len(part.d)] or [_exact([], ".")], strict=True)
     return Triples(*map(np.concatenate, columns)), after[:most_after]
 
 
@@ -82,7 +82,7 @@ def _plain(chunk: str, line: int, style: Grid) -> Triples | None:
         offsets = np.flatnonzero([bool(row.strip()) for row in chunk.split("\n")])
     d = table["d"]
     return Triples(
-        table["i"], table["j"], d.astype(np.int64) if (d == np.rint(d)).all() else d, line + offsets
+        table["i"], table["j"], d.astype(np.int64) if (d == np.rint(d)).all() else d, (line + offsets).astype(np.int32)
     )
 
 

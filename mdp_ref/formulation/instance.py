@@ -101,7 +101,7 @@ class Instance:
 
     def between(self, rows: Elements, columns: Elements | None = None) -> Values:
         """The distances from each of `rows` to each of `columns`, by default to all of N."""
-        return self.d[rows] if columns is None else self.d[rows[:, np.newaxis], columns]
+        return self.d[rows] if columns is None else self.d.take(rows[:, np.newaxis] * self.n + columns)
 
     def with_m(self, m: int) -> Self:
         """The same population with another m."""

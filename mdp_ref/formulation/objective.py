@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import chain
 from numbers import Integral
 
 import numpy as np
@@ -21,7 +22,7 @@ def objective(instance: Instance, elements: Iterable[int]) -> Number:
     rows = (instance.between(chosen[k : k + 1], chosen[:k])[0] for k in range(1, len(chosen)))
     if instance.is_integer:
         return sum(int(row.sum()) for row in rows)
-    return math.fsum(distance for row in rows for distance in row.tolist())
+    return math.fsum(chain.from_iterable(row.tolist() for row in rows))
 
 
 def checked_elements(instance: Instance, elements: Iterable[int]) -> Elements:
