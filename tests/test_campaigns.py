@@ -72,9 +72,10 @@ def test_the_summary_of_a_stored_version_1_file(cli):
 def test_a_file_is_known_by_its_content_and_its_name_stays_text(cli):
     shutil.copy(FIXTURES / "apples.csv", "=a|b.csv")
     flags = "-r", "r", "-m", 3, "--metric", "gower", "--iterations", 5, "--jobs", 1
-    assert "| =a\\|b.csv | tlt |" in cli("bench", "=a|b.csv", *flags).out
+    assert "| =a\\|b.csv metric=gower | tlt |" in cli("bench", "=a|b.csv", *flags).out
     assert (
-        table(cli("bench", FIXTURES / "apples.csv", *flags, "--summary", "csv"))[0]["instance"] == "'=a|b.csv"
+        table(cli("bench", FIXTURES / "apples.csv", *flags, "--summary", "csv"))[0]["instance"]
+        == "'=a|b.csv metric=gower"
     )
     assert len(rows()) == 1
     Path("=a|b.csv").write_text((FIXTURES / "apples.csv").read_text().replace("228", "150"))

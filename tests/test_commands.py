@@ -53,7 +53,9 @@ def test_flags_reach_the_algorithms(cli):
         "solve", "table-a2", "-a", "grasp", "--alphas", "0,1", "--iterations", "inf", "--stall", 3
     ).fields
     assert fields["seed"].isdecimal() and "no recent improvement" in fields["iterations"]
-    fixed = cli("solve", "table-a2", "--include", "2,4", "--exclude", "5", "--iterations", 9).fields
+    fixed = cli(
+        "solve", "table-a2", "--include", "2", "--include", "4", "--exclude", "5", "--iterations", 9
+    ).fields
     assert fixed["selected"] == "1, 2, 3, 4" and "best known" not in fixed
 
 

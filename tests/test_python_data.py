@@ -73,6 +73,11 @@ def test_a_data_frame_keeps_its_labels():
     assert load(points.assign(z=0)).d[0, 1] == 5
 
 
+def test_a_frames_ids_and_categories_are_not_numbers():
+    assert load(pd.DataFrame({"id": [100, 900, 300], "x": [0, 3, 1]}, [5, 6, 8])).d[0].tolist() == [0, 3, 1]
+    assert load(pd.DataFrame({"kind": pd.Categorical([1, 2, 9])}), metric="gower").d[0].tolist() == [0, 1, 1]
+
+
 def test_a_frame_need_not_be_pandas():
     class Frame:
         columns = ("name", "x")
@@ -103,7 +108,7 @@ def test_items_with_a_distance_function():
         ([[1e200], [-1e200]], {"metric": "euclidean"}, "out of range"),
         (pd.DataFrame(), {}, "empty"),
         ("table-a2", {"labels": "abcdefg"}, "go with Python data"),
-        (None, {}, "square"),
+        (None, {}, "cannot read a NoneType"),
     ],
 )
 def test_bad_data_is_refused(data, options, message):

@@ -77,6 +77,44 @@ READABLE = {
     "lower triangle with row labels": ("A\nB 3\nC 5 7\nD 1.5 2 4\n", ABCD, None),
     "lower triangle as R prints it": ("  A B C\nB 3\nC 5 7\nD 1.5 2 4\n", ABCD, None),
     "triangle padded with zeros": (",A,B,C,D\nA,0,3,5,1.5\nB,0,0,7,2\nC,0,0,0,4\nD,0,0,0,0\n", ABCD, None),
+    "lower triangle with labels and commas": ("A,0\nB,3,0\nC,5,7,0\nD,1.5,2,4,0\n", ABCD, None),
+    "lower triangle with numbers for labels": (
+        "km,1,2,3,4\n1,,,,\n2,3,,,\n3,5,7,,\n4,1.5,2,4,\n",
+        list("1234"),
+        None,
+    ),
+    "numbered triangle as R prints it": ("  1 2 3\n2 3\n3 5 7\n4 1.5 2 4\n", list("1234"), None),
+    "matrix as R writes it": (
+        NAMED.translate(str.maketrans("ABCD", "1234")).replace(",1,2,3,4", ",V1,V2,V3,V4"),
+        list("1234"),
+        None,
+    ),
+    "matrix with R's column names": (
+        NAMED.replace("A", "A.a", 1).replace("\nA", "\nA a"),
+        ["A a", *"BCD"],
+        None,
+    ),
+    "matrix with ids above": ("101 104 107 110\n" + FULL, ["101", "104", "107", "110"], None),
+    "matrix with ids beside": (
+        NAMED.partition("\n")[2].translate(str.maketrans("ABCD", "1234")),
+        list("1234"),
+        None,
+    ),
+    "matrix with spaces in labels": (
+        NAMED.partition("\n")[2]
+        .replace(",", "\t")
+        .replace("A", "A 1")
+        .replace("B", "A 2")
+        .replace("C", "A 3")
+        .replace("D", "A 4"),
+        ["A 1", "A 2", "A 3", "A 4"],
+        None,
+    ),
+    "numbered pairs with a header": (
+        ",from,to,km\n" + "".join(f"9,{line}\n" for line in FROM_ONE.replace(" ", ",").split()),
+        ONE,
+        None,
+    ),
     "list of pairs": ("from,to,km\nA,B,3\nA,C,5\nA,D,1.5\nB,C,7\nD,B,2\nC,D,4\n", ABCD, None),
     "list of pairs, distance first": ("3,A,B\n5,A,C\n1.5,A,D\n7,B,C\n2,D,B\n4,C,D\n", ABCD, None),
 }
@@ -143,6 +181,8 @@ BROKEN = {
     "triangle cut short": ("1 3 5 1.5 8\n7 2 6 1\n4 9 2\n", "line 3: .*cut short"),
     "triangle diagonal": ("A 0\nB 3 1\nC 5 7 0\n", "line 2: the diagonal must be zero"),
     "two lines left": ("25\n0 1\n", "line 2: .*cut short"),
+    "correlations": ("1\n.5 1\n.7 .4 1\n", "as similarities do"),
+    "headed pairs cut short": ("from,to,km\n1,2,5\n1,3,7\n", r"line 3: .*without d\[2, 3\]"),
     "pairs or points": (PAIRS, "--format pairs or --format points"),
     "pair missing": ("A,B,3\nA,C,5\nB,C,7\nA,D,1\n", r"line 4: .*without d\[B, D\]"),
     "open quote": (NAMED.replace("B,3", '"B,3'), "line 3: a quoted cell is not closed"),

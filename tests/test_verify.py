@@ -78,3 +78,25 @@ def test_it_reads_tables_like_solve_and_real_values_as_printed(cli):
 )
 def test_unreadable_solutions_are_refused(refused, words, message):
     assert message in refused("verify", "table-a2", *words)
+
+
+@pytest.mark.parametrize("file", ["out.csv", "out.tsv", "out.xlsx"])
+@pytest.mark.parametrize(
+    "table",
+    [
+        "x,y\n1,0\n2,9\n3,1\n0,20\n0,20\n",
+        "0.5 0\n2 9\n0 20\n",
+        "x,id\n0,1.10\n9,1e3\n4,007\n",
+        "h\n2\n0\n7\n1\n",
+    ],
+)
+def test_the_rows_that_solve_writes_are_found_again(cli, write, table, file):
+    solved = cli("solve", write(table), "-m", 2, "--iterations", 9, "-o", file, "--json").json
+    verified = cli("verify", "input", file, "--json").json
+    assert (verified["selected"], verified["value"]) == (solved["selected"], solved["value"])
+
+
+def test_a_row_that_is_not_the_sources_is_refused(refused, write):
+    assert "row 3 is not a row" in refused(
+        "verify", write("x,y\n1,0\n2,9\n3,1\n"), write("x,y\n1,0\n2,8\n", "out")
+    )

@@ -41,6 +41,7 @@ def subject_of(source: str, m: int | None, options: Mapping[str, Any]) -> Subjec
         instance, content, options = load(source), None, {}
         digest = str(instance.name)
     instance = instance if m is None else instance.with_m(m)
+    source += "".join(f" {name}={value}" for name, value in options.items())
     return Subject(source, digest, instance.n, instance.m, best_known(instance), content, options)
 
 

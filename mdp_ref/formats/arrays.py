@@ -30,7 +30,7 @@ def read_array(array: Values, options: ReadOptions, labels: Sequence[Label] | No
             raise InputError(f"the matrix is not square: its shape is {array.shape}; or give {AS_POINTS}")
     points = array.reshape(len(array), -1)
     columns = [Column.of_numbers(str(k + 1), points[:, k]) for k in range(points.shape[1])]
-    return read_points(Table(columns, False, row_places(len(points))), options, labels, guess_ids=False)
+    return read_points(Table(columns, False, row_places(len(points))), options, labels, look_for_ids=False)
 
 
 def row_places(n: int) -> list[str]:

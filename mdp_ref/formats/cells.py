@@ -65,7 +65,7 @@ def _split_csv(text: str, delimiter: str, first_line: int) -> Iterator[Row]:
         raise InputError(f"line {row_start}: a quoted cell is not closed properly ({error})") from None
 
 
-def sniff_delimiter(lines: Sequence[str]) -> str:
+def sniff_delimiter(lines: Sequence[str], decimal: str | None = None) -> str:
     """Of the delimiters that at least half of the lines have, the one that leaves most numbers whole."""
     lines = [re.sub(r'"[^"]*"', "Q", line[:2000]) for line in lines if not COMMENT.match(line)]
     lines = [line for line in lines if re.search(r"[^\s,;|]", line)]
@@ -79,11 +79,14 @@ def sniff_delimiter(lines: Sequence[str]) -> str:
         cells = (cell.strip() for line in lines for cell in line.split(delimiter))
         return sum(sum(map(str.isdigit, cell)) for cell in cells if is_number(cell))
 
-    candidates = [delimiter for delimiter in "\t;|," if 2 * uses(delimiter) >= len(lines)]
+    candidates = [
+        delimiter for delimiter in "\t;|," if delimiter != decimal and 2 * uses(delimiter) >= len(lines)
+    ]
     if not candidates:
         return " "
     best = max(candidates, key=lambda delimiter: (digits(delimiter), uses(delimiter)))
     # "1,5 2,5" has decimal commas, and "0 1<tab>5" is split by any white space.
     words = [line.split() for line in lines if best in line][-10:]
-    numbers_between_spaces = all(len(row) > 1 and all(map(is_number, row[1:])) for row in words)
+    labels = 0 if best == "\t" else 1  # Between tabs, "Site 12" is one label.
+    numbers_between_spaces = all(len(row) > 1 and all(map(is_number, row[labels:])) for row in words)
     return " " if numbers_between_spaces and digits(None) > digits(best) + len(lines) // 4 else best

@@ -38,7 +38,9 @@ def read_content(content: bytes, options: ReadOptions) -> Reading:
     if content.startswith(xlsx.MAGIC):
         text, note = xlsx.sheet_as_text(content, options.sheet)
         with naming(note):
-            return read_text(text, replace(options, delimiter="\t")).noting(note)
+            return read_text(text, replace(options, delimiter="\t", decimal=options.decimal or ".")).noting(
+                note
+            )
     text, encoding = decode(content, options.encoding)
     del content
     return read_text(text, options).noting(*ENCODING_NOTES.get(encoding, [encoding]))

@@ -11,8 +11,8 @@ from mdp_ref.formats.reading import ReadOptions, quoted
 from mdp_ref.formats.table import Column, Table
 from mdp_ref.formulation import Mask
 
-LATITUDE = re.compile(r"(.*[_ .])?(lat|latitude)([_ .(].*)?|decimallatitude", re.IGNORECASE)
-LONGITUDE = re.compile(r"(.*[_ .])?(lon|lng|long|longitude)([_ .(].*)?|decimallongitude", re.IGNORECASE)
+LATITUDE = re.compile(r"(.*[_ .])?(lat|latitud\w*)([_ .(].*)?|decimallatitude", re.IGNORECASE)
+LONGITUDE = re.compile(r"(.*[_ .])?(lon|lng|long|longitud\w*)([_ .(].*)?|decimallongitude", re.IGNORECASE)
 
 
 def features_for(metric: str, table: Table, columns: Sequence[Column], options: ReadOptions) -> Features:
@@ -24,7 +24,10 @@ def features_for(metric: str, table: Table, columns: Sequence[Column], options: 
     if metric in ("hamming", "jaccard", "tanimoto"):
         columns = _by_character(columns)
     if metric == "gower":
-        return np.column_stack([_for_gower(table, column, options) for column in columns])
+        x = np.column_stack([_for_gower(table, column, options) for column in columns])
+        for k in np.flatnonzero(np.isnan(x).all(axis=1))[:1]:
+            raise InputError(f"{table.places[k]}: the row has no features filled in")
+        return x
     if metric == "hamming":
         return np.column_stack([_for_hamming(table, column, options) for column in columns])
 
@@ -47,10 +50,12 @@ def features_for(metric: str, table: Table, columns: Sequence[Column], options: 
 
 
 def coordinates(columns: Sequence[Column]) -> list[Column]:
-    """Latitude and longitude: by name if the columns say, otherwise in that order."""
+    """Latitude and longitude: by name if the columns say, y and x for x and y, otherwise in that order."""
     named = [[column for column in columns if name.fullmatch(column.name)] for name in (LATITUDE, LONGITUDE)]
     if [len(found) for found in named] == [1, 1]:
         return [named[0][0], named[1][0]]
+    if [column.name.lower() for column in columns] == ["x", "y"]:
+        return [columns[1], columns[0]]
     if len(columns) != 2:
         raise InputError("haversine needs two columns, latitude and longitude: name them with --columns")
     return list(columns)
@@ -58,11 +63,11 @@ def coordinates(columns: Sequence[Column]) -> list[Column]:
 
 def is_categorical(table: Table, column: Column, options: ReadOptions) -> bool:
     """Whether the column is mostly text, or is declared categorical."""
-    return column.is_text or any(table.column(name) is column for name in options.categorical or ())
+    return column.is_words or any(table.column(name) is column for name in options.categorical or ())
 
 
 def _numbers(table: Table, column: Column) -> Features:
-    advice = "; choose the features with --columns, or use --metric gower" if column.is_text else ""
+    advice = "; choose the features with --columns, or use --metric gower" if column.is_words else ""
     _refuse(table, column, column.text, f"is not a number{advice}")
     _refuse(table, column, np.isnan(column.numbers), "is missing; only --metric gower allows that")
     _refuse(table, column, np.isinf(column.numbers), "is not finite")

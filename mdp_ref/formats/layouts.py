@@ -60,7 +60,7 @@ def _read_sized(grid: Grid, size: Size, options: ReadOptions) -> Reading:
             line = rows[: n + 2][-1].line
             raise InputError(f"line {line}: there are {len(rows) - 1} points, but line {size.line} says {n}")
         points = grid._replace(rows=[Row(row.line, row.filled) for row in rows[1:]])
-        return read_points(table_of(points, replace(options, header=False)), options, guess_ids=False)
+        return read_points(table_of(points, replace(options, header=False)), options, look_for_ids=False)
 
     check_matrix_n(n, f"line {size.line}")
     widths = [len(row.filled) for row in rows]

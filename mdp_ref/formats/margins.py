@@ -31,10 +31,13 @@ def find_margins(rows: list[Row], header: bool | None) -> Margins:
     first, rest = rows[0], rows[1:]
     names = [row.cells[0] for row in rest]
     mirrored = _names_the_rows(first.cells, rest)
-    labelled = mirrored or (bool(rest) and 2 * sum(map(is_text, names)) > len(names) and all(names))
+    worded = all(names) and 2 * sum(map(is_text, names)) > len(names)
+    labelled = (
+        mirrored or worded or _has_matrix(rows, 1) or (_has_matrix(rest, 1) and first.cells[1:] != names)
+    )
     if header is None:
-        worded = any(map(is_text, first.cells[1:] if labelled else first.cells))
-        header = mirrored or worded or (labelled and not first.cells[0]) or _numbers_the_columns(first, rest)
+        header = mirrored or any(map(is_text, first.cells[labelled:])) or (labelled and not first.cells[0])
+        header = header or _has_matrix(rest, labelled)
     body = rest if header else rows
     if not labelled:
         return Margins(first if header else None, None, body)
@@ -61,14 +64,18 @@ def _names_the_rows(first: list[str], rest: list[Row]) -> bool:
         return False
     if first == names and len(rest[-1].cells) == len(first) + 1:
         return True
+    if first[1:] == names[:-1] and [len(row.cells) for row in rest] == list(range(2, len(rest) + 2)):
+        return True  # A triangle as R prints it, without its first row and its last column.
     if first[1 : len(names) + 1] != names or is_number(first[0]):
         return False
     if not all(map(is_number, names)):
         return True
     # So does a bare matrix whose corner is blank or spoilt.
     blank_diagonal = all(not "".join(row.cells[k : k + 1]).strip("-") for k, row in enumerate(rest, 1))
-    heading = not first[0] or (is_text(first[0]) and not any(map(str.isdigit, first[0])))
-    return heading and all(map(str.isdecimal, names)) and not blank_diagonal
+    both_triangles = any(rest[0].cells[2:]) and any(rest[-1].cells[1:2])
+    heading = is_text(first[0]) and not any(map(str.isdigit, first[0]))
+    blank_corner = not first[0] and not (blank_diagonal and (both_triangles or len(rest) == 2))
+    return (heading or blank_corner) and all(map(str.isdecimal, names))
 
 
 def _labels_first(rows: list[Row]) -> list[Row]:
@@ -81,9 +88,12 @@ def _labels_first(rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _numbers_the_columns(first: Row, rest: list[Row]) -> bool:
-    """Whether the first row is 0, 1, ... or 1, 2, ... above a square block with a zero diagonal."""
-    n = len(first.cells)
-    counting = any(first.cells == [str(base + k) for k in range(n)] for base in (0, 1))
-    square = len(rest) == n > 2 and all(len(row.cells) == n for row in rest)
-    return counting and square and not any(row.cells[k].strip("0.,") for k, row in enumerate(rest))
+def _has_matrix(rows: list[Row], left: int) -> bool:
+    """Whether the rows, from column `left` on, are a distance matrix that is not all zero."""
+    n = len(rows)
+    if n < 3 or any(len(row.cells) != left + n for row in rows):
+        return False
+    corner = [row.cells[left : left + 20] for row in rows[:20]]
+    zero = [[not cell.strip("0.,") for cell in row] for row in corner]
+    symmetric = corner == [list(column) for column in zip(*corner, strict=True)]
+    return symmetric and all(row[k] for k, row in enumerate(zero)) and not all(map(all, zero))

@@ -1,5 +1,6 @@
 """Distance matrices written out in rows: full or triangular, with or without labels."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -45,6 +46,12 @@ def _triangle(margins: Margins, lower: bool, decimal: str, certain: bool) -> Rea
     if not (with_diagonal or certain or has_empty_row or margins.header or len(rows) > 2):
         raise InputError(
             f"line {margins.body[-1].line}: the file looks cut short; if not, give --format matrix"
+        )
+    ones = all(row[-1 if lower else 0] == 1 and abs(row).max() == 1 for row in rows)
+    if ones and not certain and any(row.dtype.kind == "f" for row in rows):
+        raise InputError(
+            f"line {margins.body[0].line}: each row has a 1 where the diagonal would be, as similarities do;"
+            " if they are distances, give --format matrix"
         )
     n = len(rows) + (not with_diagonal)
     labels = _labels(margins, n, lower)
@@ -128,9 +135,14 @@ def _labels(margins: Margins, n: int, lower: bool = False) -> Sequence[Label]:
         facing = rows if lower or len(columns) >= n else rows[1:]
         generic = not set(rows) & set(columns)  # Such as V1, V2, ... above named rows.
         for row, column in zip(facing, columns, strict=False):
-            if row != column and not generic:
+            if _bare(row) != _bare(column) and not generic:
                 raise InputError(f"line {header.line}: column {quoted(column)} faces row {quoted(row)}")
     labels = max(rows or [], columns or [], key=len) or range(n)
     if len(labels) != n:
         raise InputError(f"line {margins.body[-1].line}: the matrix has {n} rows, but {len(labels)} labels")
     return labels
+
+
+def _bare(label: str) -> str:
+    """R turns a column's "New York" into "New.York"."""
+    return re.sub(r"\W", ".", label)

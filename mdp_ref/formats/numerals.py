@@ -75,16 +75,18 @@ def decimal_mark(rows: Iterable[tuple[int, Sequence[str]]], delimiter: str | Non
         return "."
     proven: set[str] = set()
     doubtful: dict[str, tuple[int, str]] = {}
-    hundreds = False
+    hundreds = grouped = False
     for line, cells in rows[:10_000]:
         for cell in cells[:100]:
             fits = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cell)]
             if len(fits) == 1:
                 proven.update(fits)
+                grouped |= "," in cell and "." in cell
             elif fits and ("," in cell or "." in cell):
                 doubtful.setdefault("," if "," in cell else ".", (line, cell))
             hundreds |= len(cell) == 3 and cell.isdigit()
-    if len(proven) == 1:
+    # A stray "1,5", perhaps an id, must not turn 1.234 into 1234.
+    if proven == {"."} or (proven == {","} and (delimiter == ";" or grouped or "." not in doubtful)):
         return proven.pop()
     if not doubtful:
         return "."

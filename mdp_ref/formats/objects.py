@@ -31,10 +31,12 @@ def read_object(data: Any, options: ReadOptions, labels: Sequence[Label] | None)
         raise InputError(
             f"the rows are uneven: row {k} has {lengths[k]} values, and row 0 {lengths[0]}"
         ) from None
+    if array.ndim == 0:
+        raise InputError(f"cannot read a {type(data).__name__}; give a path, an array, lists or a data frame")
     if options.wants_table and array.dtype.kind in "OUS" and array.ndim in (1, 2) and array.size:
         cells = np.asarray(data, object).reshape(len(array), -1)
         columns = [_column(str(k + 1), cells[:, k]) for k in range(cells.shape[1])]
-        return read_points(Table(columns, False, row_places(len(cells))), options, labels, guess_ids=False)
+        return read_points(Table(columns, False, row_places(len(cells))), options, labels, look_for_ids=False)
     if options.wants_table or array.ndim == 1 or options.symmetrise:
         return read_array(
             array, options if options.wants_table else replace(options, format="matrix"), labels
@@ -86,6 +88,13 @@ def _read_frame(frame: Any, options: ReadOptions, labels: Sequence[Label] | None
             return read_array(d, replace(options, format="matrix"), labels or index)
         if rows == heads or options.format == "matrix" or looks_like_matrix(d):
             return read_array(d, options, labels or index or names)
+    coded = [
+        str(name)
+        for name, kind in zip(names, getattr(frame, "dtypes", ()), strict=False)
+        if str(kind) == "category"
+    ]
+    if coded and options.metric == "gower":
+        options = replace(options, categorical=[*(options.categorical or ()), *coded])
     return read_points(Table(columns, True, row_places(len(cells))), options, labels or index)
 
 

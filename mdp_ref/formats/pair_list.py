@@ -14,10 +14,14 @@ from mdp_ref.formats.pairs import Pairs, assemble, exact_array, first_missing
 from mdp_ref.formats.reading import Reading, ReadOptions
 from mdp_ref.formulation import Instance, Label
 
+HEADINGS = (("from", "to"), ("source", "target"), ("origin", "destination"))
+
 
 def looks_like_pair_list(grid: Grid, options: ReadOptions) -> bool:
     """Whether the rows give each pair of some labels. With numbers for labels that is a doubt."""
     rows = _data(grid, options)
+    if rows and tuple(cell.lower() for cell in grid.rows[0].filled[:2]) in HEADINGS:
+        return True
     if len(rows) < 3 or 2 * sum(len(row.cells) == 3 and is_number(row.cells[2]) for row in rows) <= len(rows):
         return False
     rows = [row for row in rows if len(row.cells) == 3]
@@ -26,6 +30,8 @@ def looks_like_pair_list(grid: Grid, options: ReadOptions) -> bool:
     if not all(name.isdecimal() for name in names):
         shared = {row.cells[0] for row in rows} & {row.cells[1] for row in rows}
         return all(map(is_text, names)) and bool(shared)
+    if options.sparse:
+        return True
     complete = len(pairs) == len(names) * (len(names) - 1) // 2 and len(names) > 2
     self_distance = any(row.cells[0] == row.cells[1] and row.cells[2].strip("0.,") for row in rows)
     ascending = len(pairs) == len(rows) >= 8 and all(int(row.cells[0]) < int(row.cells[1]) for row in rows)
@@ -62,6 +68,9 @@ def read_pair_list(grid: Grid, options: ReadOptions) -> Reading:
 
 def _data(grid: Grid, options: ReadOptions) -> list[Row]:
     """The rows below any header, with the distance last and each accent in one spelling."""
+    if len(grid.rows[0].cells) == 4 and not grid.rows[0].cells[0]:  # A data frame's row numbers.
+        numbered = tuple(cell.lower() for cell in grid.rows[0].cells[1:3]) in HEADINGS or options.format
+        grid = grid._replace(rows=[Row(line, cells[1:]) for line, cells in grid.rows]) if numbered else grid
     last = grid.rows[-1].cells
     if len(grid.rows[0].cells) > 3 and options.format is None:
         return []

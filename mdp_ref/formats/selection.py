@@ -36,7 +36,12 @@ def write_selection(path: str | Path, reading: Reading, selected: Sequence[int])
     suffix = Path(path).suffix.lower()
     if suffix == ".xlsx":
         with replacing(path) as file:
-            write_workbook(file, [*header, *([_typed(cell) for cell in row] for row in rows)])
+            labels = [reading.instance.labels[i] for i in selected]
+            typed = [
+                [c if isinstance(c, str) and c == label else _typed(c) for c in row]
+                for row, label in zip(rows, labels, strict=True)
+            ]
+            write_workbook(file, [*header, *typed])
         return
     delimiter = "\t" if suffix in (".tsv", ".tab") else ";" if records.delimiter == ";" else ","
     write_text(path, [csv_text([*header, *rows], delimiter)])

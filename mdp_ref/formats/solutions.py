@@ -3,15 +3,20 @@
 import json
 import math
 import re
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 from mdp_ref.errors import InputError
 from mdp_ref.formats import xlsx
 from mdp_ref.formats.cells import COMMENT, sniff_delimiter, split_rows
 from mdp_ref.formats.decoding import decode
+from mdp_ref.formats.numerals import parse
+from mdp_ref.formats.reading import Reading, Records
 from mdp_ref.formats.selection import inert
-from mdp_ref.formulation import Instance, Number
+from mdp_ref.formulation import Number
+
+HEADINGS = ("label", "labels", "id", "name", "selected", "solution")
 
 
 class Claim(NamedTuple):
@@ -23,52 +28,65 @@ class Claim(NamedTuple):
     value: Number | None = None
 
 
-def read_claim(content: bytes, instance: Instance) -> Claim:
+def read_claim(content: bytes, reading: Reading) -> Claim:
     """The elements in a file's content."""
     text = xlsx.sheet_as_text(content, None)[0] if content.startswith(xlsx.MAGIC) else decode(content).text
     if re.match(r'\s*\{\s*"', text):
         return _from_json(text)
-    labels = {str(label) for label in instance.labels}
-    text = "".join(
-        line for line in text.splitlines(True) if not COMMENT.match(line) or line.strip() in labels
-    )
-    if text.strip() not in labels and (bracketed := re.fullmatch(r"\s*[\[{(](.*)[\]})]\s*", text, re.DOTALL)):
-        text = bracketed[1]
+    if reading.records and (positions := _whole_rows(text, reading.records)):
+        return Claim(list(map(str, positions)), positions=True)
+
+    labels = [str(label) for label in reading.instance.labels]
     as_written = {inert(label): label for label in labels} | {label: label for label in labels}
-    names = _from_rows(text, as_written)
+    names = [as_written.get(name, name) for name in _listed(text, as_written)]
     if not names:
         raise InputError("it lists no elements")
-    flags = len(names) == instance.n > max(instance.m, 2) and set(names) == {"0", "1"}
-    return (
-        Claim([str(i) for i, name in enumerate(names) if name == "1"], True)
-        if flags
-        else Claim([as_written.get(name, name) for name in names])
-    )
+    if len(names) == reading.instance.n > 2 and set(names) == {"0", "1"}:
+        return Claim([str(i) for i, name in enumerate(names) if name == "1"], positions=True)
+    return Claim(names)
 
 
-def _from_rows(text: str, labels: Collection[str]) -> list[str]:
-    """A label per line, a table with a column of labels, or else every cell."""
+def _whole_rows(text: str, records: Records) -> list[int] | None:
+    """The positions of the source's rows that the text repeats, if that is what it is."""
+
+    def key(cells: Iterable[object]) -> tuple[object, ...]:
+        texts = [str(cell).removeprefix("'") for cell in cells]
+        return tuple(cell if (number := parse(cell, ".")) is None else number for cell in texts)
+
+    rows = [row.cells for row in split_rows(text, sniff_delimiter(text.split("\n")[:60]))]
+    headed = bool(records.header and rows and key(rows[0]) == key(records.header))
+    if not rows or not (headed or len(rows[0]) == len(records.columns) > 1):
+        return None
+    wanted = Counter(map(key, rows[headed:]))
+    firsts = {row[0] for row in wanted}
+    positions = []
+    for i, first in enumerate(records.columns[0]):
+        if key([first])[0] in firsts and wanted[row := key(column[i] for column in records.columns)] > 0:
+            wanted[row] -= 1
+            positions.append(i)
+    if wanted.total() and headed:
+        line = next(k for k, row in enumerate(rows[1:], 2) if wanted[key(row)])
+        raise InputError(f"row {line} is not a row of the source, or is given too often")
+    return None if wanted.total() else positions
+
+
+def _listed(text: str, labels: Collection[str]) -> list[str]:
+    """A label per line, perhaps under a heading; or labels between commas or spaces, perhaps in brackets."""
     lines = [line.strip() for line in text.split("\n") if line.strip()]
+    lines = [line for line in lines if line in labels or not COMMENT.match(line)]
+    if lines and lines[0] not in labels and lines[0].lower() in HEADINGS:
+        del lines[0]
     if all(line in labels for line in lines):
         return lines
-    delimiter = sniff_delimiter(lines[:60])
-    rows = [row.cells for row in split_rows(text, "," if delimiter == " " and "," in text else delimiter)]
-    if len(rows) > 1 and not any(cell in labels or re.fullmatch(r"-?\d+", cell) for cell in rows[0]):
-        whole_lines = [row.cells for row in split_rows(text, ",")] if delimiter == " " else rows
-        for table in (whole_lines, rows):
-            for column in zip(*table[1:], strict=False):
-                if 2 * sum(cell in labels for cell in column) > len(column):
-                    return (
-                        list(column)
-                        if len(set(map(len, table))) == 1
-                        else [c for row in rows[1:] for c in row if c]
-                    )
-    cells = [cell for row in rows for cell in row if cell]
-    return [
-        word
-        for cell in cells
-        for word in (cell.split() if re.fullmatch(r"[\d\s]+", cell) and cell not in labels else [cell])
-    ]
+    text = re.sub(r"^[\[{(](.*)[\]})]$", r"\1", "\n".join(lines), flags=re.DOTALL)
+    cells = [cell for row in split_rows(re.sub("[;\t]", ",", text), ",") for cell in row.filled]
+    return [word for cell in cells for word in ([cell] if cell in labels else _words(cell, labels))]
+
+
+def _words(cell: str, labels: Collection[str]) -> list[str]:
+    """A cell as several labels if spaces separate them, and otherwise as one."""
+    words = cell.split()
+    return words if all(word in labels or word.lstrip("-").isdecimal() for word in words) else [cell]
 
 
 def _from_json(text: str) -> Claim:

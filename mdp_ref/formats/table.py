@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,11 +14,17 @@ from mdp_ref.formats.numerals import MISSING, is_number, is_text, parse_all
 from mdp_ref.formats.reading import ReadOptions, Records, quoted
 from mdp_ref.formulation import Mask
 
-TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
-ID_NAME = re.compile(
-    r"|#|id|index|idx|no\.?|nr\.?|name|label|key|code|item|row|unnamed: 0|.*[_ .-]id|id[_ .-].*"
+TRUTHS = (("false", "true"), ("no", "yes"), ("n", "y"), ("f", "t"))
+AMOUNT = re.compile(r"[-+]?[$€£]\s?[\d.,]+|[-+]?[\d.,]+\s?[%$€£]")
+_ID_HEADING = re.compile(
+    r"(?i:|#|id|index|idx|no\.?|nr\.?|name|label|key|code|item|row|unnamed: 0|.*[_ .-](id|no|nr)|id[_ .-].*)"
+    r"|.*[a-z]I[Dd]"
 )
-"""The usual headers of a column of ids, in lower case."""
+
+
+def is_id_heading(name: str) -> bool:
+    """Whether a column's name is a usual one for ids."""
+    return _ID_HEADING.fullmatch(name) is not None
 
 
 class Column(NamedTuple):
@@ -39,8 +44,10 @@ class Column(NamedTuple):
         numbers = parse_all(cells, decimal)
         text = np.isnan(numbers)
         text[text] = [cells[k].lower() not in MISSING for k in np.flatnonzero(text).tolist()]
-        if text.any() and all(cell.lower() in TRUTH or not cell for cell in cells):
-            numbers, text = np.array([TRUTH.get(cell.lower(), np.nan) for cell in cells]), text & False
+        words = {cell.lower() for cell in cells if cell} if text.any() else set()
+        for pair in (pair for pair in TRUTHS if words and words <= set(pair)):
+            numbers = np.array([pair.index(cell.lower()) if cell else np.nan for cell in cells], np.float64)
+            text[:] = False
         return Column(name, cells, numbers, text)
 
     @staticmethod
@@ -52,6 +59,26 @@ class Column(NamedTuple):
     def is_text(self) -> bool:
         """Whether text is at least as common in it as numbers are."""
         return bool(self.text.any() and self.text.sum() >= np.count_nonzero(~np.isnan(self.numbers)))
+
+    @property
+    def is_words(self) -> bool:
+        """Whether it is text, and not numbers with a unit such as "10%"."""
+        return self.is_text and not all(AMOUNT.fullmatch(cell) for cell in self.cells if cell)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every cell is a whole number."""
+        return bool((self.numbers == np.rint(self.numbers)).all())
+
+    @property
+    def is_distinct(self) -> bool:
+        """Whether no cell is repeated."""
+        return len(set(self.cells)) == len(self.cells)
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether no cell is filled."""
+        return not isinstance(self.cells, np.ndarray) and not any(self.cells)
 
 
 class Table(NamedTuple):
@@ -93,7 +120,7 @@ def table_of(grid: Grid, options: ReadOptions) -> Table:
     width = len(rows[0].cells)
     names = grid.rows[0].cells if has_header else [str(k + 1) for k in range(width)]
     if len(names) == width - 1 and all(len(row.cells) == width for row in rows):
-        names = _with_corner(names, rows)
+        names = _with_corner(names, rows, grid.delimiter)
     for row in rows:
         if len(row.cells) < len(names) or any(row.cells[len(names) :]):
             raise InputError(
@@ -108,42 +135,34 @@ def table_of(grid: Grid, options: ReadOptions) -> Table:
     return Table(columns, has_header, [f"line {row.line}" for row in rows], grid.delimiter)
 
 
-def _with_corner(names: list[str], rows: list[Row]) -> list[str]:
+def _with_corner(names: list[str], rows: list[Row], delimiter: str) -> list[str]:
     """R writes no name above the rows' labels."""
     labels = [row.cells[0] for row in rows]
     counting = labels == [str(k + 1) for k in range(len(rows))]
-    return (
-        ["", *names]
-        if (counting or all(map(is_text, labels))) and not ID_NAME.fullmatch(names[0].lower())
-        else names
-    )
+    numbered = counting or (delimiter == " " and all(map(str.isdecimal, labels)))
+    return ["", *names] if numbered or (all(map(is_text, labels)) and not is_id_heading(names[0])) else names
 
 
 def _has_header(rows: list[Row]) -> bool:
     """Whether the first row names the columns: it has words above what are otherwise numbers."""
     first, sample = rows[0].cells, rows[1:50]
-    numeric = [
+    columns = [[row.cells[k] for row in sample if k < len(row.cells)] for k in range(len(first))]
+    heads = [
         cell
-        for k, cell in enumerate(first)
-        if 2 * sum(any(map(_is_value, row.cells[k : k + 1])) for row in sample) > len(sample)
+        for cell, below in zip(first, columns, strict=True)
+        if 2 * sum(map(_is_value, below)) > len(sample)
     ]
-    words = [cell for cell in numeric if is_text(cell) and cell.lower() not in TRUTH]
-    numbers = [cell for cell in numeric if is_number(cell)]
-    if not numeric:
-        repeated = [
-            any(row.cells[k : k + 1] == [cell] for row in sample) for k, cell in enumerate(first) if cell
-        ]
-        return any(map(is_text, first)) and 2 * sum(repeated) <= len(repeated) - 1
+    if not heads:  # Among categories, a header is a row whose words do not come again.
+        repeated = [cell in below for cell, below in zip(first, columns, strict=True) if cell]
+        return any(map(is_text, first)) and 2 * sum(repeated) < len(repeated)
+    words = any(is_text(cell) and not _is_truth_like(cell, first, columns) for cell in heads)
+    numbers = [cell for cell in heads if is_number(cell)]
     if not numbers:
-        return bool(words)
-    whole = [int(cell) for cell in numbers if cell.isdecimal() and len(cell) < 10]
-    counting = len(whole) == len(numbers) > 1 and all(b - a == 1 for a, b in pairwise(whole))
-    years = len(whole) == len(numbers) and whole == sorted(set(whole)) and 1800 < whole[0] <= whole[-1] < 2200
-    named = not is_number(first[0]) and ID_NAME.fullmatch(first[0].lower()) is not None
-    if named and (first[0] or counting or years):
+        return words
+    unusual = _look_like_headings(numbers, sample, labelled=not is_number(first[0]))
+    if is_id_heading(first[0]) and (first[0] or unusual or numbers == [str(k) for k in range(len(numbers))]):
         return True
-    others_real = all(not all(cell.isdecimal() for cell in row.cells if is_number(cell)) for row in sample)
-    if words or (len(whole) > 1 and years) or (counting and whole[0] <= 1 and others_real):
+    if words or unusual:
         raise InputError(
             f"line {rows[0].line}: {quoted(' '.join(first))} could be a header or the first item:"
             " give --header or --no-header"
@@ -151,5 +170,24 @@ def _has_header(rows: list[Row]) -> bool:
     return False
 
 
+def _look_like_headings(numbers: list[str], sample: list[Row], labelled: bool) -> bool:
+    """Whether numbers in the first row are years, column numbers, or rising wholes above reals."""
+    whole = [int(cell) for cell in numbers if cell.isdecimal() and len(cell) < 10]
+    if not len(whole) == len(numbers) > 1 or whole != sorted(set(whole)):
+        return False
+    above_reals = all(any(is_number(cell) and not cell.isdecimal() for cell in row.cells) for row in sample)
+    counting = whole[-1] - whole[0] == len(whole) - 1 and whole[0] <= 1
+    years = whole[0] > 1800 and whole[-1] < 2200
+    if counting:
+        return above_reals or (whole[0] == 0 and len(whole) > 2)
+    return years or (above_reals and labelled and len(whole) > 2 and len(sample) > 2)
+
+
 def _is_value(cell: str) -> bool:
-    return is_number(cell) or cell.lower() in TRUTH
+    return is_number(cell) or any(cell.lower() in pair for pair in TRUTHS)
+
+
+def _is_truth_like(cell: str, first: list[str], columns: list[list[str]]) -> bool:
+    """Whether a cell is a yes or a no above others, rather than a heading such as "y"."""
+    below = columns[first.index(cell)]
+    return any({word.lower() for word in (cell, *below) if word} <= set(pair) for pair in TRUTHS)

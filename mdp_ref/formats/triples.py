@@ -82,7 +82,10 @@ def _plain(chunk: str, line: int, style: Grid) -> Triples | None:
         offsets = np.flatnonzero([bool(row.strip()) for row in chunk.split("\n")])
     d = table["d"]
     return Triples(
-        table["i"], table["j"], d.astype(np.int64) if (d == np.rint(d)).all() else d, (line + offsets).astype(np.int32)
+        table["i"],
+        table["j"],
+        d.astype(np.int64) if (d == np.rint(d)).all() else d,
+        (line + offsets).astype(np.int32),
     )
 
 

@@ -1,7 +1,7 @@
 """Choose the m most diverse elements."""
 
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from contextlib import ExitStack, redirect_stdout
 
 from mdp_ref.api.algorithms import ALGORITHMS, OPTIONS, parameters_for
@@ -25,14 +25,24 @@ from mdp_ref.search import Interrupted, Observer, Result
 from mdp_ref.search.events import Event
 
 
+class _Joined(Action):
+    """A comma-separated list that may be given in several parts."""
+
+    def __call__(
+        self, _: ArgumentParser, arguments: Namespace, values: object, flag: str | None = None
+    ) -> None:
+        earlier = getattr(arguments, self.dest)
+        setattr(arguments, self.dest, f"{earlier},{values}" if earlier else values)
+
+
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("-a", "--algorithm", default="tlt", metavar="NAME", help=f"{', '.join(ALGORITHMS)} (default tlt)")
     add(
         "--seed", type=int, metavar="N", help="repeats a randomised run; without it one is drawn and reported"
     )
-    add("--include", metavar="IDS", help="labels that must be chosen, comma-separated")
-    add("--exclude", metavar="IDS", help="labels that must not be chosen")
+    add("--include", action=_Joined, metavar="IDS", help="labels that must be chosen, comma-separated")
+    add("--exclude", action=_Joined, metavar="IDS", help="labels that must not be chosen")
     add("--bound", action="store_true", help="also compute an upper bound, and so a certified gap")
     add("--json", action="store_true", help="print one JSON object")
     add("-o", "--output", metavar="FILE", help="write the chosen rows as .csv, .tsv or .xlsx")

@@ -20,6 +20,7 @@ from mdp_ref.cli.source_flags import add_source_flags, describe_source, read_sou
 from mdp_ref.conformance.verification import Verification, verify
 from mdp_ref.errors import InputError
 from mdp_ref.formats.content import naming, read_bytes
+from mdp_ref.formats.reading import Reading
 from mdp_ref.formats.solutions import Claim, read_claim
 from mdp_ref.formulation import Instance, Number
 
@@ -45,7 +46,7 @@ def run(arguments: Namespace) -> int:
     if isinstance(arguments.value, float) and not math.isfinite(arguments.value):
         raise InputError(f"--value must be finite, not {arguments.value}")
     reading = read_source(arguments)
-    claim = _read(arguments.solution, reading.instance)
+    claim = _read(arguments.solution, reading)
     instance = reading.instance
     if instance.stated_m is None:
         instance = instance.with_m(min(max(len(claim.names), 1), instance.n))
@@ -60,16 +61,16 @@ def run(arguments: Namespace) -> int:
     return SUCCESS if found.passes else DISAGREED
 
 
-def _read(solution: str, instance: Instance) -> Claim:
+def _read(solution: str, reading: Reading) -> Claim:
     """A file if there is one or if the text can only be a path, and otherwise the list itself."""
     path_like = re.fullmatch(r"[^,]*(/[^,]*|\.[a-zA-Z]{2,5})", solution) and solution not in map(
-        str, instance.labels
+        str, reading.instance.labels
     )
     if solution == "-" or os.path.lexists(solution) or path_like:
         with naming(solution):
-            return read_claim(read_bytes(solution), instance)
+            return read_claim(read_bytes(solution), reading)
     with naming("SOLUTION"):
-        return read_claim(solution.encode(errors="replace"), instance)
+        return read_claim(solution.encode(errors="replace"), reading)
 
 
 def _fields(found: Verification, instance: Instance, claimed: Number | None) -> dict[str, object]:
