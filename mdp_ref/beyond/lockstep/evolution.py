@@ -6,7 +6,7 @@ import numpy as np
 
 from mdp_ref.beyond.lockstep.calendar import draw_calendar
 from mdp_ref.beyond.lockstep.pool import Pool
-from mdp_ref.beyond.lockstep.tuning import tuning_for
+from mdp_ref.beyond.lockstep.tuning import generation_steps, tuning_for
 from mdp_ref.beyond.lockstep.walks import Found, Overflow, Walks
 from mdp_ref.beyond.lockstep.weights import Weights, weights_for
 from mdp_ref.formulation import Elements, Instance, Number, Solution
@@ -52,9 +52,8 @@ def _generations(run: Run, weights: Weights) -> None:
         starts, tenures = pool.children(tuning.walks)
         walks.move_to(starts, run.check_time)
 
-        calendar = draw_calendar(
-            int(min(tuning.steps, budget - run.iteration)), tenures, tuning.tenures, run.random
-        )
+        steps = int(min(generation_steps(tuning, run.restarts), budget - run.iteration))
+        calendar = draw_calendar(steps, tenures, tuning.tenures, run.random)
         began = run.iteration
         found, taken = walks.walk(calendar, lambda: run.seconds_left > 0)
         if found.values.max() > highest:

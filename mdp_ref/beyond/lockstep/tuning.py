@@ -14,7 +14,7 @@ class Tuning(NamedTuple):
 
     walks: int
     steps: int
-    """Steps in a generation."""
+    """Steps in a generation, at first."""
     tenures: tuple[int, int]
     """The typical number of steps that an added element stays in, and a dropped one out."""
     pool: int
@@ -33,8 +33,13 @@ def tuning_for(n: int, m: int, row_bytes: int) -> Tuning:
         tenures=(_tenure(m), _tenure(n - m)),
         pool=20,
         spacing=min(m, n - m) // 50,
-        patience=8,
+        patience=4,
     )
+
+
+def generation_steps(tuning: Tuning, restarts: int) -> int:
+    """Short generations give a good answer soonest. Longer ones find more once those have failed."""
+    return tuning.steps * min(1 + restarts, 3)
 
 
 def default_iterations(n: int) -> int:
