@@ -115,6 +115,7 @@ READABLE = {
         ONE,
         None,
     ),
+    "matrix without a corner, padded": ("A,B,C,D,\n" + NAMED.partition("\n")[2], ABCD, None),
     "list of pairs": ("from,to,km\nA,B,3\nA,C,5\nA,D,1.5\nB,C,7\nD,B,2\nC,D,4\n", ABCD, None),
     "list of pairs, distance first": ("3,A,B\n5,A,C\n1.5,A,D\n7,B,C\n2,D,B\n4,C,D\n", ABCD, None),
 }
@@ -181,6 +182,7 @@ BROKEN = {
     "triangle cut short": ("1 3 5 1.5 8\n7 2 6 1\n4 9 2\n", "line 3: .*cut short"),
     "triangle diagonal": ("A 0\nB 3 1\nC 5 7 0\n", "line 2: the diagonal must be zero"),
     "two lines left": ("25\n0 1\n", "line 2: .*cut short"),
+    "numbered triangle": ("1\n2,21\n3,56,6\n4,1,30,30\n", "as labels do"),
     "correlations": ("1\n.5 1\n.7 .4 1\n", "as similarities do"),
     "headed pairs cut short": ("from,to,km\n1,2,5\n1,3,7\n", r"line 3: .*without d\[2, 3\]"),
     "pairs or points": (PAIRS, "--format pairs or --format points"),
@@ -246,6 +248,7 @@ def test_three_rows_of_three_after_a_size_are_a_matrix_only_with_a_zero_diagonal
     expected = [[0, 5, 4], [5, 0, 3], [4, 3, 0]]
     assert load(write("3 2\n0 1 5\n0 2 4\n1 2 3\n")).d.tolist() == expected
     assert load(write("3 2\n0 5 4\n5 0 3\n4 3 0\n")).d.tolist() == expected
+    assert load(write("5\n4 3\n")).d.tolist() == load(write("5 4\n3\n")).d.tolist() == expected
     assert load(write("2 1\n0 5\n5 0\n")).d.tolist() == [[0, 5], [5, 0]]
 
 

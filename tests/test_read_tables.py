@@ -85,6 +85,8 @@ def test_the_description_says_how_it_was_read(write):
         ("x\n50,5\n1,5\n", {"decimal": ","}, [0, 1], [0, 49]),
         ("id,a,b\np,Y,N\nq,Y,Y\n", {"metric": "jaccard"}, list("pq"), [0, 0.5]),
         ("x,y\n0,0\n180,0\n", {"metric": "haversine"}, [0, 1], [0, 20015.114]),
+        ("Survey\n\nheight\n1\n5\n", {}, [0, 1], [0, 4]),
+        ("n,x,\na,0,0\nb,3,4\n", {}, list("ab"), [0, 5]),
         ("height\n1\n5\n3\n", {}, [0, 1, 2], [0, 4, 2]),
         ("x,y\n1,0\n2,0\n3,0\n", {}, [0, 1, 2], [0, 1, 2]),
         ("id,x\n007,1\n008,5\n009,3\n", {}, ["007", "008", "009"], [0, 4, 2]),

@@ -86,7 +86,7 @@ def sniff_delimiter(lines: Sequence[str], decimal: str | None = None) -> str:
         return " "
     best = max(candidates, key=lambda delimiter: (digits(delimiter), uses(delimiter)))
     # "1,5 2,5" has decimal commas, and "0 1<tab>5" is split by any white space.
-    words = [line.split() for line in lines if best in line][-10:]
+    words = [line.split() for line in lines if best in line][0 if best == "\t" else -10 :]
     labels = 0 if best == "\t" else 1  # Between tabs, "Site 12" is one label.
     numbers_between_spaces = all(len(row) > 1 and all(map(is_number, row[labels:])) for row in words)
     return " " if numbers_between_spaces and digits(None) > digits(best) + len(lines) // 4 else best

@@ -19,7 +19,8 @@ SUMMARY = re.compile(r"(grand )?totale?s?:?|sum|somma|mean|average", re.IGNORECA
 def is_headed_as_ids(table: Table, column: Column) -> bool:
     """Whether its heading says that it holds ids, and its cells could be ids."""
     plausible = column.is_text or column.is_whole
-    return table.has_header and is_id_heading(column.name) and plausible and column.is_distinct
+    heading = is_id_heading(column.name) and (bool(column.name) or column is table.columns[0])
+    return table.has_header and heading and plausible and column.is_distinct
 
 
 def guess_ids(
@@ -74,7 +75,7 @@ def _could_be_ids(first: Column, others: Sequence[Column], table: Table) -> bool
     if table.has_header and any(name.fullmatch(first.name) for name in (AXIS_NAME, LATITUDE, LONGITUDE)):
         return False
     consecutive = np.ptp(values) == len(values) - 1
-    rising = len(values) >= 5 and (np.diff(values) > 0).all()
+    rising = (len(values) >= 5 or values.min() >= 100) and (np.diff(values) > 0).all()
     only_whole_column = not any(column.is_whole for column in others)
     return bool(
         consecutive or rising or (only_whole_column and (not table.has_header or values.min() >= 100))

@@ -29,6 +29,8 @@ def find_margins(rows: list[Row], header: bool | None) -> Margins:
     """Part a grid, as if it were a matrix. `header` overrides the guess whether the first row is one."""
     rows = _labels_first(rows)
     first, rest = rows[0], rows[1:]
+    if len(first.cells) > len(rest) > 1 and first.cells[:-1] == [row.cells[0] for row in rest]:
+        first = Row(first.line, first.cells[:-1]) if not first.cells[-1] else first  # Padding, and no corner.
     names = [row.cells[0] for row in rest]
     mirrored = _names_the_rows(first.cells, rest)
     worded = all(names) and 2 * sum(map(is_text, names)) > len(names)

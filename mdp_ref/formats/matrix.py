@@ -43,15 +43,11 @@ def _triangle(margins: Margins, lower: bool, decimal: str, certain: bool) -> Rea
     has_empty_row = len(rows) < len(margins.body)
     named = len(margins.row_labels or ()) == len(rows) and not margins.header
     with_diagonal = not has_empty_row and (named or not any(row[-1 if lower else 0] for row in rows))
-    if not (with_diagonal or certain or has_empty_row or margins.header or len(rows) > 2):
+    if not (certain or with_diagonal or margins.header or margins.row_labels) and (
+        doubt := _doubt(rows, lower)
+    ):
         raise InputError(
-            f"line {margins.body[-1].line}: the file looks cut short; if not, give --format matrix"
-        )
-    ones = all(row[-1 if lower else 0] == 1 and abs(row).max() == 1 for row in rows)
-    if ones and not certain and any(row.dtype.kind == "f" for row in rows):
-        raise InputError(
-            f"line {margins.body[0].line}: each row has a 1 where the diagonal would be, as similarities do;"
-            " if they are distances, give --format matrix"
+            f"line {margins.body[-1].line}: {doubt}; if these are all distances, give --format matrix"
         )
     n = len(rows) + (not with_diagonal)
     labels = _labels(margins, n, lower)
@@ -64,6 +60,19 @@ def _triangle(margins: Margins, lower: bool, decimal: str, certain: bool) -> Rea
     for i in np.flatnonzero(d.diagonal())[:1]:
         raise InputError(f"line {margins.body[i].line}: the diagonal must be zero, but has {d[i, i]:g}")
     return Reading(Instance(d + d.T, labels=labels), f"{'lower' if lower else 'upper'} triangular matrix")
+
+
+def _doubt(rows: Sequence[Values], lower: bool) -> str | None:
+    """What else a bare triangle without a diagonal could be."""
+    real = any(row.dtype.kind == "f" for row in rows)
+    if len(rows) == 2 and rows[1].tolist() in ([0, 1], [1, 2], [0], [1]) and not real:
+        return 'it looks like a size line and an "i j d" that was cut short'
+    if real and all(row[-1 if lower else 0] == 1 == abs(row).max() for row in rows):
+        return "each row has a 1 where the diagonal would be, as similarities do"
+    counting = list(range(1, len(rows) + 1))
+    if len(rows) > 3 and ([row[0] for row in rows] == counting or (real and rows[0].tolist() == counting)):
+        return "the first row or column counts 1, 2, 3, as labels do"
+    return None
 
 
 def _full(margins: Margins, decimal: str, options: ReadOptions, certain: bool) -> Reading | None:

@@ -24,7 +24,9 @@ def _is_title(row: Row, below: Sequence[Row], width: int, delimiter: str) -> boo
     if cells[0].endswith(":") and len(cells) <= 2 and any(all(map(is_text, other.filled)) for other in below):
         return True  # Such as "Date:, 2024-01-02".
     if len(cells) == 1:
-        return width > 1 and not _heads_one_column(row, below, width) and not _begins_a_triangle(below)
+        if max(len(other.filled) for other in below) == 1:  # A single column, perhaps with a header.
+            return len(below) > 1 and is_text(following[0]) and is_number(below[1].filled[0])
+        return not _heads_one_column(row, below, width) and not _begins_a_triangle(below)
     if all(map(is_number, cells[1:])):  # A labelled item, or "Survey 2024".
         labelled_next = is_text(following[0]) and any(map(is_number, following))
         if labelled_next or len(row.cells) >= min(width, len(following)):
