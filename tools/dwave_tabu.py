@@ -2,7 +2,8 @@
 
 The model minimises -Σ (d_ij - c) x_i x_j + t Σ x_i + P (Σ x_i - m)². Neither c, the mean distance,
 nor t, the price of an element at a greedy solution, changes which feasible solution is best. They
-level the landscape, so that a small P is enough and single flips can cross the constraint.
+level the landscape, so that single flips can cross the constraint. Too small a P puts the model's
+optimum at the wrong size, so the grid reaches well above the best one.
 """
 
 from itertools import product
@@ -27,7 +28,7 @@ class Settings(NamedTuple):
 
 def tuned_settings(instance: Instance, seconds: float) -> Settings:
     """The best of a small grid, on seeds that the comparison does not use."""
-    grid = [Settings(*values) for values in product((0.1, 0.3, 1.0, 3.0), (10, 20))]
+    grid = [Settings(*values) for values in product((1, 5, 10, 25), (10, 20))]
     return max(
         grid, key=lambda settings: fmean(dwave_value(instance, settings, seconds, s) for s in TUNING_SEEDS)
     )

@@ -47,7 +47,7 @@ def solve_with_highs(
         return constant + (math.floor(bound) if instance.is_integer and math.isfinite(bound) else bound)
 
     def chosen(solution: Any) -> tuple[int, ...]:
-        return tuple(np.argsort(-np.asarray(solution[: instance.n]))[: instance.m].tolist())
+        return tuple(sorted(range(instance.n), key=lambda i: -solution[i])[: instance.m])
 
     highs.run()
     if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
