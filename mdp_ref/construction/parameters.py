@@ -50,7 +50,11 @@ class ConstructionParameters(StartParameters):
     reactive_period: int = whole(100, 1, GRASPS, "iterations between updates of the probabilities p_i")
     reactive_exponent: int = whole(10, 0, GRASPS, "how strongly p_i favours the better alphas", most=1000)
     kld_offsets: tuple[float, ...] = numbers(
-        (-0.2, -0.1, 0.1, 0.2), -1, 1, GRASPS, "K = m + mu + offset mu (Table 2.2)"
+        (-0.2, -0.1, 0.1, 0.2),
+        -1,
+        1,
+        GRASPS,
+        "K = m + mu + offset mu (Table 2.2); write = before a negative first value",
     )
     mdi_alphas: tuple[float, ...] = numbers(
         (0.03, 0.05, 0.07, 0.1), 0, 1, GRASPS, "MDI's RCL has alpha n elements (Table 2.5)"

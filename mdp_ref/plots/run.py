@@ -61,7 +61,8 @@ def _draw_values(axes: Any, history: History, result: Result) -> None:
             {"linestyle": "", "marker": ".", "markersize": 3} if not history.tenures else {"linewidth": 0.6}
         )
         axes.plot(*zip(*history.values, strict=True), color=BLUE, label="z", **style)
-    best = [*history.bests, (result.iterations, result.value)]
+    # `fast` begins with a stand-in solution, which would flatten the rest of its curve.
+    best = [*history.bests[result.algorithm == "fast" :], (result.iterations, result.value)]
     axes.step(*zip(*best, strict=True), where="post", color=ORANGE, label="best so far")
     axes.plot(result.best_iteration, result.value, "o", color=ORANGE)
     for k, iteration in enumerate(history.restarts):
