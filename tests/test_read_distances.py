@@ -3,6 +3,7 @@
 import gzip
 import io
 import pickle
+import re
 import sys
 
 import numpy as np
@@ -319,3 +320,18 @@ def test_input_beyond_the_limits_is_refused(write, monkeypatch):
     monkeypatch.setattr(limits, "MAX_CELLS", 10)
     with pytest.raises(InputError, match="limit of 10 cells"):
         load(write(FULL))
+
+
+@pytest.mark.parametrize("spoilt", ["9", "nan", "2x"])  # A plain word could be the corner of labels.
+@pytest.mark.parametrize("text", [FULL, FULL.replace("1.5", "1").replace(" ", ","), NAMED])
+def test_a_matrix_with_any_one_entry_spoilt_is_refused(write, text, spoilt):
+    for number in re.finditer(r"[\d.]+", text):
+        with pytest.raises(InputError):
+            load(write(text[: number.start()] + spoilt + text[number.end() :]))
+
+
+def test_numbers_in_any_notation(write):
+    np.savetxt("full", D)
+    np.savetxt("three", np.array(D)[:3, :3], header="3 2", comments="")
+    assert load("full").d.tolist() == load(write(FULL.replace("0 3 5", "0 3E+00 5.0"))).d.tolist() == D
+    assert load("three").d.tolist() == [row[:3] for row in D[:3]]

@@ -10,7 +10,7 @@ from mdp_ref.formats.grid import Grid, read_grid
 from mdp_ref.formats.limits import check_matrix_n
 from mdp_ref.formats.matrix import read_matrix
 from mdp_ref.formats.mdplib import Size, read_mdplib, unexpected
-from mdp_ref.formats.numerals import is_number, parse
+from mdp_ref.formats.numerals import is_number, is_zero
 from mdp_ref.formats.pair_list import looks_like_pair_list, read_pair_list
 from mdp_ref.formats.points import read_points
 from mdp_ref.formats.reading import Reading, ReadOptions
@@ -83,8 +83,8 @@ def _size_line(head: Grid, options: ReadOptions) -> Size | None:
         return None
     widths = [len(numbers), *(len(row.filled) for row in head.rows[1:4])]
     if options.format != "mdplib" and len(widths) > 1:
-        two_by_two = numbers[0] == 2 and len(head.rows) == 3 and _is_zero(head.rows[1].filled[0])
-        table = len(set(widths[:3])) == 1 and not (two_by_two and _is_zero(head.rows[2].filled[-1]))
+        two_by_two = numbers[0] == 2 and len(head.rows) == 3 and is_zero(head.rows[1].filled[0])
+        table = len(set(widths[:3])) == 1 and not (two_by_two and is_zero(head.rows[2].filled[-1]))
         triangle = widths[:3] in ([1, 2, 3], [1, 2], [2, 1]) and widths[3:] in ([], [4])
         with_gaps = (
             options.wants_table and len(head.rows[0].cells) == len(head.rows[1].cells) > 2 and widths[1] > 1
@@ -112,7 +112,7 @@ def _lists_pairs(head: Grid, size: Size) -> bool:
 
 def _is_3_by_3_matrix(rows: list[Row]) -> bool:
     square = len(rows) == 3 and all(len(row.filled) == 3 for row in rows)
-    return square and all(_is_zero(row.filled[k]) for k, row in enumerate(rows))
+    return square and all(is_zero(row.filled[k]) for k, row in enumerate(rows))
 
 
 def _whole_numbers(row: Row) -> list[int]:
@@ -121,7 +121,3 @@ def _whole_numbers(row: Row) -> list[int]:
     if not all(re.fullmatch(r"\+?[0-9]{1,30}([.,]0{1,2})?", word) for word in words):
         return []
     return [int(re.split("[.,]", word)[0]) for word in words]
-
-
-def _is_zero(cell: str) -> bool:
-    return parse(cell, ".") == 0

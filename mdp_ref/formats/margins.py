@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mdp_ref.errors import InputError
 from mdp_ref.formats.cells import Row
-from mdp_ref.formats.numerals import is_number, is_text
+from mdp_ref.formats.numerals import is_number, is_text, is_zero
 from mdp_ref.formats.reading import quoted
 
 
@@ -34,9 +34,10 @@ def find_margins(rows: list[Row], header: bool | None) -> Margins:
     names = [row.cells[0] for row in rest]
     mirrored = _names_the_rows(first.cells, rest)
     worded = all(names) and 2 * sum(map(is_text, names)) > len(names)
-    labelled = (
-        mirrored or worded or _has_matrix(rows, 1) or (_has_matrix(rest, 1) and first.cells[1:] != names)
-    )
+    # Any matrix has a smaller one inside, so only a real corner makes its first row and column labels.
+    corner = first.cells[0]
+    framed = (not corner or corner.replace(" ", "").isalpha()) and any(map(is_text, first.cells[1:]))
+    labelled = mirrored or worded or _has_matrix(rows, 1) or (framed and _has_matrix(rest, 1))
     if header is None:
         header = mirrored or any(map(is_text, first.cells[labelled:])) or (labelled and not first.cells[0])
         header = header or _has_matrix(rest, labelled)
@@ -96,6 +97,6 @@ def _has_matrix(rows: list[Row], left: int) -> bool:
     if n < 3 or any(len(row.cells) != left + n for row in rows):
         return False
     corner = [row.cells[left : left + 20] for row in rows[:20]]
-    zero = [[not cell.strip("0.,") for cell in row] for row in corner]
+    zero = [list(map(is_zero, row)) for row in corner]
     symmetric = corner == [list(column) for column in zip(*corner, strict=True)]
     return symmetric and all(row[k] for k, row in enumerate(zero)) and not all(map(all, zero))

@@ -49,6 +49,11 @@ def parse(cell: str, decimal: str) -> Number | None:
     return float(cell) if _INFINITE.fullmatch(cell) else None
 
 
+def is_zero(cell: str) -> bool:
+    """Whether a cell is 0, however it is written."""
+    return parse(cell, ".") == 0
+
+
 def parse_finite(cell: str, decimal: str, line: int) -> Number:
     """A cell's value, or an error that names the line."""
     value = parse(cell, decimal)

@@ -9,7 +9,7 @@ from mdp_ref.formats.cells import Row
 from mdp_ref.formats.grid import Grid
 from mdp_ref.formats.limits import check_matrix_n
 from mdp_ref.formats.mdplib import unexpected
-from mdp_ref.formats.numerals import is_number, is_text, parse_finite
+from mdp_ref.formats.numerals import is_number, is_text, is_zero, parse_finite
 from mdp_ref.formats.pairs import Pairs, assemble, exact_array, first_missing
 from mdp_ref.formats.reading import Reading, ReadOptions
 from mdp_ref.formulation import Instance, Label
@@ -33,7 +33,7 @@ def looks_like_pair_list(grid: Grid, options: ReadOptions) -> bool:
     if options.sparse:
         return True
     complete = len(pairs) == len(names) * (len(names) - 1) // 2 and len(names) > 2
-    self_distance = any(row.cells[0] == row.cells[1] and row.cells[2].strip("0.,") for row in rows)
+    self_distance = any(row.cells[0] == row.cells[1] and not is_zero(row.cells[2]) for row in rows)
     ascending = len(pairs) == len(rows) >= 8 and all(int(row.cells[0]) < int(row.cells[1]) for row in rows)
     if (complete and not self_distance) or (ascending and len(names) < len(rows)):
         raise InputError(

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from mdp_ref.formats.cells import Row
-from mdp_ref.formats.numerals import is_number, is_text
+from mdp_ref.formats.numerals import is_number, is_text, is_zero
 
 
 def count_titles(rows: Sequence[Row], delimiter: str) -> int:
@@ -48,7 +48,7 @@ def _begins_a_triangle(below: Sequence[Row]) -> bool:
     if [len(other.filled) for other in below[:2]] != [2, 3][: len(below)]:
         return False
     label, distance = below[0].filled
-    return is_text(label) and is_number(distance) and bool(distance.strip("0.,"))
+    return is_text(label) and is_number(distance) and not is_zero(distance)
 
 
 def _could_head(row: Row, below: Sequence[Row], width: int, delimiter: str) -> bool:
