@@ -61,7 +61,8 @@ def solve(
 
     included, excluded = positions_of(instance, include), positions_of(instance, exclude)
     if not included and not excluded:
-        return search(instance.with_m(instance.m), stop, observer)
+        _ = instance.m  # Refuses a source without m before anything else can go wrong.
+        return search(instance, stop, observer)
     reduction = Reduction(instance, included, excluded)
     if forced := reduction.forced_selection():
         run = Run(algorithm, instance, stop, seed, observer)
