@@ -14,8 +14,8 @@ import numpy as np
 
 from mdp_ref.conformance.divergence import FORGOTTEN_DISTANCE, RUNNER_UP
 from mdp_ref.conformance.records import Record
-from mdp_ref.formulation import Instance, Move, Solution, first_maximum
-from mdp_ref.local_search.swap import swap_at, swap_gains
+from mdp_ref.formulation import Instance, Move, Solution
+from mdp_ref.local_search.swap import best_marked, swap_gains
 from mdp_ref.tabu import TabuParameters
 from mdp_ref.tabu.lists import TabuLists, Tenures
 from mdp_ref.tabu.long_term import LongTermMemory
@@ -157,11 +157,8 @@ def _runner_up(neighbourhood: Neighbourhood, winner: Move) -> Move | None:
     p, q = solution.inside[:, np.newaxis], solution.outside
     gains = swap_gains(solution, solution.inside, q)
     others = (p != winner.leaving[0]) | (q != winner.entering[0])
-    positions = np.flatnonzero(neighbourhood.admissible([p], [q], gains) & others)
-    if len(positions) == 0:
-        return None
-    best = first_maximum(gains.take(positions), solution.instance.tolerance)
-    return swap_at(positions.item(best), solution.inside, q, gains)
+    rivals = neighbourhood.admissible([p], [q], gains) & others
+    return best_marked(solution, solution.inside, q, gains, rivals.ravel())
 
 
 def _seen(

@@ -34,9 +34,10 @@ def guess_ids(
     if not spare or len(table.columns) == 1:
         return None
     first = spare[0]
-    later = [c for c in spare[1:] if (c.is_words and c.is_distinct) or is_headed_as_ids(table, c)]
+    possible = [c for c in spare if (c.is_words and c.is_distinct) or is_headed_as_ids(table, c)]
     if first is not table.columns[0]:
-        return next((c for c in spare if (c.is_words and c.is_distinct) or is_headed_as_ids(table, c)), None)
+        return possible[0] if possible else None
+    later = [column for column in possible if column is not first]
     if table.has_header and is_id_heading(first.name):
         return later[0] if later and first.name in ("", "Unnamed: 0") and not first.is_text else first
     categories = allows_categories and 2 * len(set(first.cells)) <= len(table.places)

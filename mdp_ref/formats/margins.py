@@ -7,6 +7,7 @@ from mdp_ref.errors import InputError
 from mdp_ref.formats.cells import Row
 from mdp_ref.formats.numerals import is_number, is_text, is_zero
 from mdp_ref.formats.reading import quoted
+from mdp_ref.formulation.validation import first_repeat
 
 
 class Margins(NamedTuple):
@@ -53,11 +54,11 @@ def find_margins(rows: list[Row], header: bool | None) -> Margins:
 
 def check_unique(labels: Sequence[object], places: Sequence[str], advice: str = "") -> None:
     """Refuse a label that is used twice, naming both places."""
-    first_use: dict[str, int] = {}
-    for k, label in enumerate(map(str, labels)):
-        if first_use.setdefault(label, k) != k:
-            earlier = places[first_use[label]]
-            raise InputError(f"{places[k]}: the label {quoted(label)} is already used ({earlier}){advice}")
+    if repeat := first_repeat(labels):
+        earlier, k = repeat
+        raise InputError(
+            f"{places[k]}: the label {quoted(labels[k])} is already used ({places[earlier]}){advice}"
+        )
 
 
 def _names_the_rows(first: list[str], rest: list[Row]) -> bool:

@@ -47,11 +47,19 @@ def checked_labels(labels: Iterable[Label] | None, n: int) -> Sequence[Label]:
     kept = tuple(label.item() if isinstance(label, np.integer | np.str_) else label for label in labels)
     if len(kept) != n:
         raise InputError(f"there are {len(kept)} labels for {n} elements")
-    first_use: dict[str, int] = {}
-    for i, text in enumerate(map(str, kept)):
-        if first_use.setdefault(text, i) != i:
-            raise InputError(f"the label {text!r} is used twice, at positions {first_use[text]} and {i}")
+    if repeat := first_repeat(kept):
+        first, second = repeat
+        raise InputError(f"the label {str(kept[second])!r} is used twice, at positions {first} and {second}")
     return kept
+
+
+def first_repeat(labels: Iterable[object]) -> tuple[int, int] | None:
+    """The two positions of the first label that reads like an earlier one."""
+    first_use: dict[str, int] = {}
+    for i, text in enumerate(map(str, labels)):
+        if first_use.setdefault(text, i) != i:
+            return first_use[text], i
+    return None
 
 
 def checked_m(m: object, n: int) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mdp_ref.formulation import Elements, Move, Solution, Values, first_maximum
+from mdp_ref.formulation import Elements, Mask, Move, Solution, Values, first_maximum
 
 
 def swap_gains(solution: Solution, leaving: Elements, entering: Elements) -> Values:
@@ -24,3 +24,14 @@ def best_swap(solution: Solution, leaving: Elements, entering: Elements) -> Move
     if gains.size == 0:
         return None
     return swap_at(first_maximum(gains, solution.instance.tolerance), leaving, entering, gains)
+
+
+def best_marked(
+    solution: Solution, leaving: Elements, entering: Elements, gains: Values, marked: Mask
+) -> Move | None:
+    """The same among the swaps that a flat mask marks in their table of gains."""
+    (positions,) = marked.nonzero()
+    if len(positions) == 0:
+        return None
+    best = first_maximum(gains.take(positions), solution.instance.tolerance)
+    return swap_at(positions.item(best), leaving, entering, gains)

@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mdp_ref.formulation import Elements, Move, first_maximum
-from mdp_ref.local_search.swap import swap_at, swap_gains
+from mdp_ref.formulation import Elements, Move
+from mdp_ref.local_search.swap import best_marked, swap_gains
 from mdp_ref.tabu.neighbourhood import Neighbourhood
 
 Scan: TypeAlias = Callable[[Neighbourhood, Move | None], Move | None]
@@ -32,8 +32,4 @@ def best_admissible(
     if before is not None:
         row, column = (leaving == before.leaving[0]).argmax(), (entering == before.entering[0]).argmax()
         admissible = admissible[: row * len(entering) + column]
-    (positions,) = admissible.nonzero()
-    if len(positions) == 0:
-        return None
-    best = first_maximum(gains.take(positions), solution.instance.tolerance)
-    return swap_at(positions.item(best), leaving, entering, gains)
+    return best_marked(solution, leaving, entering, gains, admissible)
