@@ -162,7 +162,7 @@ def test_a_dask_cluster_gives_the_same_results_though_a_worker_is_killed_mid_run
                 workers[int(busy[0].name)].kill()
 
     with distributed.LocalCluster(
-        n_workers=0, host="127.0.0.1", dashboard_address=None, silence_logs=50
+        n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=50
     ) as cluster:
         cluster.scheduler.add_plugin(killer := KillOne(cluster.scheduler))
         command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
