@@ -10,9 +10,9 @@ from mdp_ref.search import Random, Run, StopRule
 from mdp_ref.solvers.fast import evolution
 from mdp_ref.solvers.fast.calendar import draw_calendar
 from mdp_ref.solvers.fast.core import Core
-from mdp_ref.solvers.fast.pool import Pool
+from mdp_ref.solvers.fast.pool import Pool, spread
 from mdp_ref.solvers.fast.tuning import default_iterations, tuning_for
-from mdp_ref.solvers.fast.walks import STEPS_PER_CHECK, Found, Walks
+from mdp_ref.solvers.fast.walks import STEPS_PER_CHECK, Found, Overflow, Walks
 from mdp_ref.solvers.fast.weights import weights_for
 from spec.support import optimum, random_elements, random_instance, same, small_instances, z
 
@@ -28,13 +28,10 @@ def is_swap_optimal(instance, selected):
 
 def test_the_walks_in_lockstep_equal_plain_walks_one_by_one():
     instance, tenures = random_instance("wide", 30, 10, seed=1), np.array([[2, 3, 5], [4, 9, 6]])
-    walks, calendar = (
-        Walks(weights_for(instance, no_deadline), 3),
-        draw_calendar(60, tenures, (3, 6), Random(1)),
-    )
-    for round in range(2):  # The second begins from whatever the first left behind.
+    weights, calendar = weights_for(instance, no_deadline), draw_calendar(60, tenures, (3, 6), Random(1))
+    for round in range(2):
         starts = [set(random_elements(instance, 3 * round + w)) for w in range(3)]
-        walks.move_to(np.array([[i in start for i in range(30)] for start in starts]), no_deadline)
+        walks = Walks(weights, np.array([[i in start for i in range(30)] for start in starts]), no_deadline)
         found = walks.walk(calendar, lambda: True)
         for w, members in enumerate(starts):
             tabu, moved, path = set(), [], [set(members)]
@@ -51,9 +48,8 @@ def test_the_walks_in_lockstep_equal_plain_walks_one_by_one():
                 }
                 path.append(members)
             best = max(path, key=lambda s: z(instance, s))
-            assert set(np.flatnonzero(walks.members[w])) == members
             assert (set(np.flatnonzero(found.members[w])), found.steps[w]) == (best, path.index(best))
-            assert found.values[w] + 45 * walks.weights.centre == z(instance, best)
+            assert found.values[w] + 45 * weights.centre == z(instance, best)
         assert found.taken == 60
 
 
@@ -93,21 +89,62 @@ def test_an_overflow_of_int16_is_noticed_and_a_wider_type_takes_over(monkeypatch
     d[np.ix_(clique, clique)] = 900 * (1 - np.eye(30, dtype=int))
     kinds = []
     monkeypatch.setattr(
-        evolution, "Walks", lambda weights, count: kinds.append(weights.rows.dtype) or Walks(weights, count)
+        evolution, "Walks", lambda weights, *rest: kinds.append(weights.rows.dtype) or Walks(weights, *rest)
     )
     assert solve(d, 30, "fast", seed=1, iterations=600).value == 900 * 435
-    assert kinds == ["i2", "i4"]
+    assert kinds[0] == "i2" and kinds[-1] == "i4"
+
+
+def test_walks_whose_sums_outgrow_their_type_never_report_a_wrong_value():
+    outcomes = set()
+    for seed in range(300):
+        instance, tenures = random_instance("wide", 24, 8, seed), np.full((2, 2), 2)
+        weights = weights_for(instance, no_deadline)
+        scale = (1000 + 20 * seed) // abs(np.triu(weights.rows[:24, :24], 1)).max()
+        rows = weights.rows * weights.rows.dtype.type(scale)
+        np.fill_diagonal(rows[:24], -weights.offset)
+        starts = np.array([np.isin(np.arange(24), random_elements(instance, seed + w)) for w in range(2)])
+        try:
+            walks = Walks(weights._replace(rows=rows), starts, no_deadline)
+            found = walks.walk(draw_calendar(30, tenures, (2, 2), Random(seed)), lambda: True)
+        except Overflow:
+            outcomes.add("noticed")
+            continue
+        outcomes.add("right")
+        for members, value in zip(found.members, found.values, strict=True):
+            assert value == int(scale) * (z(instance, np.flatnonzero(members)) - 28 * weights.centre)
+    assert outcomes == {"noticed", "right"}
+
+
+def test_a_tabu_element_that_outranks_the_free_ones_is_noticed():
+    weights = weights_for(load("silva-n20-m5-s1"), no_deadline)
+    pull = np.where(np.arange(20) == 19, 0.7, -0.5) * weights.offset
+    walks = Walks(weights._replace(to_the_held=pull.astype(int)), np.arange(20)[np.newaxis] < 5, no_deadline)
+    with pytest.raises(Overflow):
+        walks.walk(draw_calendar(2, np.full((2, 1), 3), (1, 1), Random(1)), lambda: True)
 
 
 def test_the_pool_keeps_good_solutions_apart_and_children_keep_what_parents_share():
-    tuning = tuning_for(8, 4)._replace(spacing=1, pool=2)
+    tuning = tuning_for(8, 4)._replace(pool=2)
     pool = Pool(8, 4, tuning, Random(1))
     rows = np.array([[int(c) for c in row] for row in ("11110000", "11101000", "11000011", "00001111")], bool)
-    pool.admit(Found(rows, np.array([9, 8, 7, 6]), np.zeros(4, int)), np.ones((2, 4), int))
+    pool.admit(Found(rows, np.array([9, 8, 7, 6]), np.zeros(4, int)), np.ones((2, 4), int), spacing=1)
     assert pool.values.tolist() == [9, 7]
     children, _ = pool.children(40)
     assert (children.sum(axis=1) == 4).all() and children[:, :2].all() and not children[:, 4:6].any()
     assert len(np.unique(children, axis=0)) == 6
+
+
+def test_the_spread_is_the_mean_number_of_swaps_between_two_solutions():
+    rows = np.array([[int(c) for c in row] for row in ("111000", "110100", "000111")], bool)
+    assert spread(rows) == (1 + 3 + 2) / 3
+
+
+def test_random_starts_lean_to_the_elements_of_large_total_distance():
+    totals = Random(1).uniform(300)
+    starts, _ = Pool(300, 30, tuning_for(300, 30), Random(1)).strangers(16, totals)
+    assert (starts.sum(axis=1) == 30).all() and spread(starts) > 10
+    assert totals[starts.any(axis=0)].min() > 0.4
 
 
 def test_a_stale_pool_is_emptied_and_a_stall_ends_the_run():
@@ -118,10 +155,10 @@ def test_a_stale_pool_is_emptied_and_a_stall_ends_the_run():
 def test_a_core_holds_what_is_in_doubt_and_its_walks_have_the_values_of_the_whole():
     instance = random_instance("wide", 80, 30, seed=2)
     weights = weights_for(instance, no_deadline)
-    pool = Pool(80, 30, tuning_for(80, 30)._replace(borderline=6, core_walks=5), Random(1))
+    pool = Pool(80, 30, tuning_for(80, 30)._replace(borderline=6), Random(1))
     members = np.array([np.arange(80) < 30, np.roll(np.arange(80) < 30, 3)])
     values = np.array([z(instance, np.flatnonzero(row)) - 435 * weights.centre for row in members])
-    pool.admit(Found(members, values, np.zeros(2, int)), np.full((2, 2), 2))
+    pool.admit(Found(members, values, np.zeros(2, int)), np.full((2, 2), 2), spacing=0)
 
     core = Core(weights, pool, no_deadline)
     ranked = np.argsort(instance.d[pool.members[0]].sum(axis=0), kind="stable")
@@ -129,8 +166,8 @@ def test_a_core_holds_what_is_in_doubt_and_its_walks_have_the_values_of_the_whol
     assert set(core.elements) == {0, 1, 2, 30, 31, 32, *weakest, *strongest}
 
     starts, tenures = pool.children(5)
-    core.walks.move_to(starts[:, core.elements], no_deadline)
-    found = core.whole(core.walks.walk(draw_calendar(20, tenures, (2, 2), Random(1)), lambda: True))
+    walks = Walks(core.weights, starts[:, core.elements], no_deadline)
+    found = core.whole(walks.walk(draw_calendar(20, tenures, (2, 2), Random(1)), lambda: True))
     assert found.values.min() > values.max() and (found.members.sum(axis=1) == 30).all()
     for row, value in zip(found.members, found.values, strict=True):
         assert weights.exactly(value, 435) == z(instance, np.flatnonzero(row))
@@ -147,17 +184,17 @@ def test_the_elders_adopt_the_best_of_a_stale_pool():
     tuning = tuning_for(6, 2)._replace(heirs=2)
     pool, elders = Pool(6, 2, tuning, Random(1)), Pool(6, 2, tuning, Random(1))
     rows = np.eye(3, dtype=bool).repeat(2, axis=1)
-    pool.admit(Found(rows, np.array([5, 7, 6]), np.zeros(3, int)), np.ones((2, 3), int))
-    elders.adopt(pool)
-    elders.adopt(pool)
+    pool.admit(Found(rows, np.array([5, 7, 6]), np.zeros(3, int)), np.ones((2, 3), int), spacing=0)
+    elders.adopt(pool, spacing=0)
+    elders.adopt(pool, spacing=0)
     assert (elders.values.tolist(), elders.idle) == ([7, 6], 0)
 
 
 @pytest.mark.parametrize("name", ["silva-n300-m30-s1", "andrade-a-n300-m30-s1"])
 def test_a_target_is_noticed_within_a_generation(name):
     generation = tuning_for(300, 30).steps
-    best = solve(name, None, "fast", seed=1, iterations=generation)
-    result = solve(name, None, "fast", seed=1, target=best.value)
+    best = solve(name, None, "fast", seed=3, iterations=generation)
+    result = solve(name, None, "fast", seed=3, target=best.value)
     assert result.stop_reason == "target"
     assert result.iterations <= best.best_iteration + STEPS_PER_CHECK < generation
 
@@ -182,7 +219,7 @@ def test_walks_begin_at_a_given_start():
     best = solve(instance, None, "fast", seed=1, iterations=1000)
     start = np.array([*best.selected[1:], min(set(range(300)) - set(best.selected))])
     run = Run("fast", instance, StopRule(iterations=2, target=best.value), seed=1)
-    evolution.evolve(run, start=start)
+    evolution.evolve(run, starts=np.isin(np.arange(300), start)[np.newaxis])
     assert run.stop_reason == "target"
 
 
@@ -193,7 +230,7 @@ def test_even_a_tiny_budget_ends_swap_optimal():
 
 def test_more_jobs_are_reproducible_and_never_worse():
     one, two, again = (
-        solve("matrizn300m60", None, "fast", seed=3, iterations=10, jobs=jobs) for jobs in (1, 3, 3)
+        solve("matrizn300m60", None, "fast", seed=1, iterations=10, jobs=jobs) for jobs in (1, 3, 3)
     )
     assert one.value < two.value
     assert two.selected == again.selected

@@ -1,18 +1,13 @@
-"""Tables: the quick distances against their definitions, the matrix on demand, and `fast` on them."""
+"""Tables: the quick distances against their definitions, and the matrix on demand."""
 
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from mdp_ref import InputError, Instance, StopRule, events, load, objective, solve
-from mdp_ref.formulation import Solution
-from mdp_ref.local_search.swap import best_swap
+from mdp_ref import InputError, events, load, objective, solve
 from mdp_ref.population import items, matrix
-from mdp_ref.population.reduction import Reduction
-from mdp_ref.population.swaps import improving_swap
 from mdp_ref.search import Random, run
-from mdp_ref.solvers.fast import populations, solver
-from spec.support import events_of, z
+from spec.support import events_of
 from tests import seeded_runs
 
 
@@ -122,78 +117,3 @@ def test_a_flaw_in_an_array_is_named(cell, message, algorithm):
     table[3, 1] = cell
     with pytest.raises(InputError, match=message):
         solve(table, 4, algorithm, metric="euclidean")
-
-
-@pytest.fixture
-def population(monkeypatch):
-    """Points that count as too many for a matrix and for one shortlist, and the same points as a matrix."""
-    whole = Instance(load(uniform(400, 16), metric="euclidean").d, 12)
-    monkeypatch.setattr(items, "MAX_ITEMS_IN_MATRIX", 60)
-    monkeypatch.setattr(solver, "WHOLE_TABLE", 60)
-    monkeypatch.setattr(populations, "MOST_FREE", 8)
-    monkeypatch.setattr(populations, "FIRST_EFFORT", populations.Effort(candidates=3, iterations=20))
-    return load(uniform(400, 16), 12, metric="euclidean"), whole
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_a_large_population_is_solved_to_a_swap_optimum_from_rows_on_demand(population, seed):
-    lazy, whole = population
-    result = solve(lazy, seed=seed)
-    assert (result.algorithm, result.stop_reason) == ("fast", "completed")
-    assert result.value == pytest.approx(z(whole, result.selected), rel=1e-12)
-    assert best_swap(Solution.of(whole, result.selected)).gain <= 1e-9
-
-
-def test_the_best_swap_from_rows_is_that_from_the_matrix(population):
-    lazy, whole = population
-    ours, plain = improving_swap(lazy, np.arange(12)), best_swap(Solution.of(whole, range(12)))
-    assert ours[:2] == plain[:2] and ours.gain == pytest.approx(plain.gain)
-
-
-def test_a_large_population_takes_limits_and_fixed_elements(population):
-    lazy, whole = population
-    fixed = solve(lazy, None, "fast", seed=1, include=[5], exclude=solve(whole, None, "greedy").selected)
-    assert 5 in fixed.selected and fixed.value == pytest.approx(z(whole, fixed.selected))
-    assert solve(lazy, None, "fast", target=1).stop_reason == "target"
-    hurried = solve(lazy, None, "fast", time_limit=0)
-    assert (hurried.stop_reason, len(set(hurried.selected))) == ("time", 12)
-    assert len(solve(lazy, 1, "fast").selected) == 1 and len(solve(lazy, 400, "fast").selected) == 400
-    brief, long = (solver.fast(lazy, seed=1, stop=stop) for stop in (StopRule(), StopRule(time_limit=120)))
-    assert (
-        long.stop_reason == "completed" and long.iterations > brief.iterations and long.value >= brief.value
-    )
-
-
-def test_fixed_elements_fold_into_a_table_as_into_its_matrix(population):
-    lazy, whole = (Reduction(instance, [5, 9], [7]).instance() for instance in population)
-    rows = np.arange(0, lazy.n, 9)
-    for table in (lazy.between(rows, rows), lazy.quick(rows, rows)):
-        np.testing.assert_allclose(table, whole.between(rows, rows), rtol=1e-12)
-
-
-def test_the_search_ends_at_once_when_every_pair_is_as_far_apart_as_can_be():
-    result = solve(np.eye(500, 600), 10, "fast", metric="jaccard", time_limit=600)
-    assert (result.value, result.stop_reason, result.iterations) == (45, "completed", 0)
-
-
-@pytest.mark.parametrize(
-    "options", [{"algorithm": "tlt"}, {"algorithm": "grasp"}, {"algorithm": "ilp"}, {"entry_tenure": 9}]
-)
-def test_whatever_needs_the_matrix_refuses_and_points_to_fast(population, options):
-    with pytest.raises(InputError, match="-a fast"):
-        solve(population[0], **options)
-
-
-def test_the_output_says_when_fast_stands_in_for_the_default(cli, population):
-    np.save("points.npy", uniform(400, 16))
-    assert (
-        cli("solve", "points.npy", "-m", 4)
-        .fields["algorithm"]
-        .startswith("fast, since the table is too large")
-    )
-
-
-def test_a_longer_search_of_a_table_takes_more_jobs():
-    x = Random(3).uniform(1000).reshape(500, 2)
-    one, two = (solve(x, 6, "fast", metric="euclidean", seed=1, iterations=50, jobs=jobs) for jobs in (1, 2))
-    assert two.value == pytest.approx(one.value)

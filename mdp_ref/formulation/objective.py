@@ -11,6 +11,9 @@ from mdp_ref.errors import InputError
 from mdp_ref.formulation.arrays import Elements, Number
 from mdp_ref.formulation.instance import Instance
 
+ROWS = 32
+"""So many rows are fetched at a time, since a large population has no matrix."""
+
 
 def objective(instance: Instance, elements: Iterable[int]) -> Number:
     """z(M) from the distances alone. Real values do not depend on the elements' order or the platform.
@@ -19,10 +22,13 @@ def objective(instance: Instance, elements: Iterable[int]) -> Number:
     5
     """
     chosen = np.sort(checked_elements(instance, elements))
-    rows = (instance.between(chosen[k : k + 1], chosen[:k])[0] for k in range(1, len(chosen)))
+    blocks = (  # Each element against those before it.
+        np.tril(instance.between(chosen[k : k + ROWS], chosen[: k + ROWS]), k - 1)
+        for k in range(0, len(chosen), ROWS)
+    )
     if instance.is_integer:
-        return sum(int(row.sum()) for row in rows)
-    return math.fsum(chain.from_iterable(row.tolist() for row in rows))
+        return sum(int(block.sum()) for block in blocks)
+    return math.fsum(chain.from_iterable(block.ravel().tolist() for block in blocks))
 
 
 def checked_elements(instance: Instance, elements: Iterable[int]) -> Elements:

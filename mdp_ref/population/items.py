@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -63,8 +64,8 @@ class Population(DerivedInstance):
         if not self.fits_in_matrix:
             return False
         first, everyone = np.array([0]), np.arange(self.n)
-        blocks = ((rows, everyone[rows[0] :]) for rows in np.array_split(everyone, -(-self.n // 16)))
-        for rows, columns in ((first, everyone[:8]), *blocks):
+        blocks = ((everyone[k : k + 16], everyone[k:]) for k in range(0, self.n, 16))
+        for rows, columns in chain([(first, everyone[:8])], blocks):
             table = (
                 space.quick(rows, columns)
                 if space.quick_is_exact and len(rows) > 1
@@ -134,12 +135,11 @@ def with_matrix(instance: Instance, on_share: Callable[[float], None] = lambda _
     return _WithMatrix(instance, instance.matrix(on_share)) if isinstance(instance, Population) else instance
 
 
-def with_quick_matrix(instance: Instance) -> Instance:
+def with_quick_matrix(population: Population) -> Instance:
     """The same for a small population in one piece, where the last digits of the matrix do not matter."""
-    if not isinstance(instance, Population):
-        return instance
-    everyone = np.arange(instance.n)
-    return _WithMatrix(instance, DerivedInstance.of(instance.quick(everyone, everyone), instance.m).d)
+    everyone = np.arange(population.n)
+    d = population.quick(everyone, everyone)
+    return _WithMatrix(population, np.maximum(d, d.T))
 
 
 def quick_between(instance: Instance, rows: Elements, columns: Elements) -> Values:
@@ -155,6 +155,22 @@ def rough_between(instance: Instance, rows: Elements, columns: Some) -> Values:
         return instance.space.rough(rows, columns)
     table = instance.d[rows, columns] if isinstance(columns, slice) else instance.between(rows, columns)
     return table.astype(np.float64, copy=False)
+
+
+def rough_matrix(instance: Instance, items: Elements, check_time: Callable[[], None]) -> Values:
+    """The same among some items, in double precision and symmetric."""
+    d = np.empty((len(items), len(items)))
+    for start in range(0, len(items), 1000):
+        check_time()
+        rows, end = items[start : start + 1000], start + 1000
+        columns = items[:end] if start else rows  # BLAS halves the work for rows against themselves.
+        table = rough_between(instance, rows, columns)
+        if not abs(float(table.max())) <= REAL_LIMIT:
+            table = quick_between(instance, rows, columns)  # It names the pair at fault.
+        d[start:end, :start], d[:start, start:end] = table[:, :start], table[:, :start].T
+        d[start:end, start:end] = np.maximum(table[:, start:], table[:, start:].T)
+    np.fill_diagonal(d, 0)
+    return d
 
 
 def rough_row(instance: Instance, item: int) -> Values:

@@ -2,9 +2,11 @@
 
 import copy
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
+from mdp_ref.accelerated.allocator import aligned_zeros, small_buffers
 from mdp_ref.formulation import Elements, Values
 from mdp_ref.population.metrics import Features, squared_length
 from mdp_ref.population.space import CACHE_CELLS, Some, Space, TableSpace
@@ -34,9 +36,15 @@ class Products(TableSpace):
     def quick(self, rows: Elements, columns: Some) -> Values:
         with np.errstate(over="ignore", invalid="ignore"):
             a = self._extended(rows)
-            b = a if columns is rows else self._extended(columns)
-            squares = np.hstack((-2 * a[:, :-2], a[:, :-3:-1])) @ b.T
-            cancelled = np.flatnonzero(~(squares >= CANCELLED * a[:, -2:-1]))  # Or overflowed.
+            if columns is rows and self.width >= LEAST_ROUGH_WIDTH:  # BLAS then does half the work.
+                squares = a[:, -2:-1] + a[:, -2] - 2 * (a[:, :-2] @ a[:, :-2].T)
+            else:
+                left = -2 * a
+                left[:, -2:] = a[:, :-3:-1]
+                squares = left @ self._extended(columns).T
+            least = CANCELLED * a[:, -2:-1]
+            is_sound = squares.min(initial=np.inf) >= least.max(initial=0)  # Not if anything overflowed.
+            cancelled = np.flatnonzero(() if is_sound else ~(squares >= least))
             table = self._from_squares(squares)
         first, second = rows[cancelled // table.shape[1]], self.listed(columns)[cancelled % table.shape[1]]
         table.put(cancelled, 0)
@@ -88,24 +96,22 @@ class Products(TableSpace):
 
     def rough(self, rows: Elements, columns: Some) -> Values:
         """Straight from the table in its own precision, if the distances are large beside the items."""
-        lengths = self._lengths
+        lengths = self.lengths
         if lengths is None:
             return self.quick(rows, columns)
+        a = self.table[rows]
+        # BLAS is a third quicker with the many items on the left.
+        products = a @ a.T if columns is rows else np.ascontiguousarray((self.table[columns] @ a.T).T)
         if self.metric == "cosine":
-            products = self._products(self.table[rows] / np.sqrt(lengths[rows, np.newaxis]), columns)
+            products /= np.sqrt(lengths[rows, np.newaxis])
             products /= np.sqrt(lengths[columns])
             distances: Values = np.subtract(1, products, out=products)
             return distances
-        squares = self._products(-2 * self.table[rows], columns)
-        squares += lengths[rows, np.newaxis] + lengths[columns]
+        squares = lengths[rows, np.newaxis] + lengths[columns] - 2 * products
         return self._from_squares(np.maximum(squares, 0, out=squares))
 
-    def _products(self, rows: Features, columns: Some) -> Values:
-        """BLAS is a third quicker with the many items on the left."""
-        return np.ascontiguousarray((self.table[columns] @ rows.T).T)
-
     @cached_property
-    def _lengths(self) -> Values | None:
+    def lengths(self) -> Values | None:
         """Each item's |a|², or None if `rough` cannot be trusted."""
         if self.width < LEAST_ROUGH_WIDTH:
             return None
@@ -121,15 +127,19 @@ class Differences(TableSpace):
 
     def quick(self, rows: Elements, columns: Some) -> Values:
         a, b = self.features(rows)[:, :, np.newaxis], self.features(columns)
-        table, ones = np.empty((len(a), len(b))), np.ones(self.width)
-        across = max(1, min(len(b), CACHE_CELLS // self.width))
-        down = max(1, CACHE_CELLS // (2 * self.width * across))
-        with np.errstate(over="ignore", invalid="ignore"):
-            for left in range(0, len(b), across):
-                piece = np.ascontiguousarray(b[left : left + across].T)
+        table, across = np.zeros((len(a), len(b))), max(1, min(len(b), 1024))
+        deep = min(self.width, max(16, CACHE_CELLS // (4 * across)))
+        down = max(1, min(len(a), CACHE_CELLS // (deep * across)))
+        memory, ones = aligned_zeros((down + 1) * deep * across, table.dtype), np.ones(deep)
+        with np.errstate(over="ignore", invalid="ignore"), small_buffers():
+            for left, first in product(range(0, len(b), across), range(0, self.width, deep)):
+                part = b[left : left + across, first : first + deep].T
+                layers = memory[: (down + 1) * part.size].reshape(-1, *part.shape)
+                layers[0], piece, gaps = part, layers[0], layers[1:]
                 for top in range(0, len(a), down):
-                    gaps = a[top : top + down] - piece
-                    np.matmul(ones, np.abs(gaps, out=gaps), out=table[top : top + down, left : left + across])
+                    some = a[top : top + down, first : first + deep]
+                    gaps, sums = gaps[: len(some)], table[top : top + down, left : left + across]
+                    sums += ones[: len(piece)] @ np.abs(np.subtract(some, piece, gaps), gaps)
         return table
 
     @property

@@ -4,11 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mdp_ref.accelerated.allocator import keep_freed_memory
 from mdp_ref.formulation import Elements, Values
 from mdp_ref.population.space import CACHE_CELLS, Space
 
 DIRECT = 10**7
 """Up to this many operations, every distance is computed by its definition."""
+SIDE = 504
+"""Of a tile. A power of two would upset the cache, and more than double the time to transpose it."""
 NEAR = 1e-9
 
 
@@ -19,19 +22,22 @@ def whole_matrix(
     on_share: Callable[[float], None],
 ) -> Values:
     """The distances, as numbers of `kind`. `check` sees each tile, and `on_share` how much is done."""
+    keep_freed_memory()
     n, direct = space.n, space.n**2 * space.width <= DIRECT
-    space, side = space.for_every_pair(), 512 if n < 4000 or not space.quick_is_exact else 1024
+    space, side = space.for_every_pair(), SIDE if n < 4000 or not space.quick_is_exact else 2 * SIDE
     tiles = [np.arange(start, min(start + side, n)) for start in range(0, n, side)]
     d: Values = np.empty((n, n), kind)
     maxima = np.empty((n, len(tiles)))
     refine = not (direct or space.quick_is_exact)
+
+    def distances(rows: Elements, columns: slice) -> Values:
+        return space.exact(rows, space.listed(columns)) if direct else space.quick(rows, columns)
+
     for a, rows in enumerate(tiles):
         for b, columns in enumerate(tiles[: a + 1]):
             on_share((a * (a + 1) + 2 * b) / (len(tiles) * (len(tiles) + 1)))
             down, across = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
-            tile = space.exact(rows, columns) if direct else space.quick(rows, across)
-            if a == b:
-                tile = np.triu(tile, 1) + np.triu(tile, 1).T
+            tile = _among(distances, rows) if a == b else distances(rows, across)
             largest = tile.max(axis=1)
             if not largest.max() <= 1e150:
                 check(tile, rows, columns)
@@ -43,6 +49,16 @@ def whole_matrix(
     return d
 
 
+def _among(distances: Callable[[Elements, slice], Values], items: Elements) -> Values:
+    """A tile on the diagonal, from little more than its lower triangle."""
+    tile = np.zeros((len(items), len(items)))
+    for start in range(0, len(items), SIDE // 3):
+        rows = items[start : start + SIDE // 3]
+        tile[start : start + len(rows), : start + len(rows)] = distances(rows, slice(items[0], rows[-1] + 1))
+    np.fill_diagonal(tile, 0)
+    return np.where(np.tri(len(items), dtype=bool), tile, tile.T)
+
+
 def _refine_maxima(
     space: Space, d: Values, columns: Elements, here: Values, overall: Values, on_step: Callable[[], None]
 ) -> None:
@@ -52,8 +68,8 @@ def _refine_maxima(
     """
     floor = overall - NEAR * abs(overall)
     rows = np.flatnonzero(here >= floor)
-    i, j = np.nonzero(d[rows, columns[0] : columns[-1] + 1] >= floor[rows, np.newaxis])
-    i, j = rows[i], columns[j]
+    near = np.flatnonzero(d[rows, columns[0] : columns[-1] + 1] >= floor[rows, np.newaxis])
+    i, j = rows[near // len(columns)], columns[near % len(columns)]
     i, j = i[i != j], j[i != j]
     for start in range(0, len(i), step := max(1, CACHE_CELLS // space.width)):
         on_step()

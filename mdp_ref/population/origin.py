@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from mdp_ref.formulation import Instance, Values
 
 
@@ -26,10 +24,10 @@ class DerivedInstance(Instance):
 
     @classmethod
     def of(cls, d: Values, m: int) -> "DerivedInstance":
-        """From the upper triangle of distances that are known to be valid."""
+        """From distances that are known to be valid."""
         instance = cls.__new__(cls)
         instance._describe(len(d), m, None, None)
-        instance._d = (upper := np.triu(d, 1)) + upper.T
+        instance._d = d
         return instance
 
     @property

@@ -64,7 +64,7 @@ class _Folded(Space):
 
     def __init__(self, whole: Population, free: Elements, scale: int, c: Values) -> None:
         self.whole, self.free, self.scale, self.c = whole, free, scale, c
-        self.n, self.width = len(free), whole.space.width
+        self.n, self.width, self.can_be_sent = len(free), whole.space.width, whole.space.can_be_sent
 
     @property
     def quick_is_exact(self) -> bool:
@@ -83,7 +83,8 @@ class _Folded(Space):
 
     def rough(self, rows: Elements, columns: Some) -> Values:
         table = self.whole.space.rough(self.free[rows], self._items(columns))
-        table = table if self.origin.greatest < 1e30 else table.astype(np.float64)
+        if not self.origin.greatest < min(16 * self.scale * self.whole.origin.greatest, 1e30):
+            table = table.astype(np.float64, copy=False)  # In single precision, c would hide the distances.
         table *= self.scale
         table += self.c[rows, np.newaxis].astype(table.dtype)
         table += self.c[columns].astype(table.dtype)

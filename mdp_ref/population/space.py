@@ -26,6 +26,8 @@ class Space:
     n: int
     width = 1
     """About how many operations a distance takes."""
+    can_be_sent = True
+    """Whether another process could use a copy of it."""
 
     def paired(self, first: Elements, second: Elements) -> Values:
         """The distance from each of `first` to the matching one of `second`, broadcast, by its definition."""
@@ -85,6 +87,8 @@ class Space:
 class FunctionSpace(Space):
     """Any items, with a caller's function. It is only ever called with the earlier item first."""
 
+    can_be_sent = False
+
     def __init__(self, function: Callable[[Any, Any], Number], items: Sequence[Any]) -> None:
         self.n, self._function, self._items = len(items), function, items
 
@@ -105,12 +109,15 @@ class TableSpace(Space):
     def __init__(self, metric: str, table: Features) -> None:
         self.metric, self.table = metric, table
         self.n, self.width = table.shape
+        self._cells_prepared = 0
 
     def features(self, items: Some) -> Features:
-        """Some items as the metric's definition takes them."""
-        if self.table.size <= 8 * CACHE_CELLS:
+        """Some items as the metric's definition takes them. A small table that is much used is kept so."""
+        if self.table.size <= min(self._cells_prepared, 8 * CACHE_CELLS):
             return self._all_features[items]
-        return self._prepared(self.table[items])
+        rows = self.table[items]
+        self._cells_prepared += rows.size
+        return self._prepared(rows)
 
     @cached_property
     def _all_features(self) -> Features:
@@ -139,8 +146,11 @@ class TableSpace(Space):
         if self.metric in ("hamming", "jaccard", "tanimoto", "gower"):
             return 1
         first, step = np.array([0]), max(1, 16 * CACHE_CELLS // self.width)
-        farthest = max(float(self.rough(first, slice(k, k + step)).max()) for k in range(0, self.n, step))
-        return min(4.01 * farthest, 2.001 if self.metric == "cosine" else math.inf)
+        greatest, most = 0.0, 2.001 if self.metric == "cosine" else math.inf
+        for start in range(0, self.n, step):
+            if greatest < most:
+                greatest = max(4.01 * float(self.rough(first, slice(start, start + step)).max()), greatest)
+        return min(greatest, most)
 
     @cached_property
     def is_whole(self) -> bool:

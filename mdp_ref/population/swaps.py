@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mdp_ref.formulation import Elements, Instance, Move, Values
-from mdp_ref.population.items import Population, quick_between, rough_between, rough_row
+from mdp_ref.population.items import Population, quick_between, rough_row
 
 BLOCK = 2**18
 
@@ -23,31 +23,17 @@ def inner_sums(instance: Instance, chosen: Elements, check_time: Callable[[], No
     return sums
 
 
-def rough_gains(
+def improving_swap(
     instance: Instance,
     chosen: Elements,
-    d_in: Values,
-    among: Elements | None,
-    check_time: Callable[[], None],
-) -> Values:
-    """For each of `among`, or of all N, about what its best swap gains. `d_in` is that of the chosen."""
-    count, step = instance.n if among is None else len(among), max(1024, BLOCK // len(chosen))
-    gains, beyond_least = np.empty(count), (d_in - d_in.min())[:, np.newaxis]
-    for start in range(0, count, step):
-        check_time()
-        piece = slice(start, start + step)
-        table = rough_between(instance, chosen, piece if among is None else among[piece])
-        gains[piece] = np.ones(len(chosen), table.dtype) @ table
-        table += beyond_least.astype(table.dtype)
-        gains[piece] -= table.min(axis=0)
-    return gains - float(d_in.min())
-
-
-def improving_swap(
-    instance: Instance, chosen: Elements, extra: Callable[[Elements], Values] | None = None
+    extra: Callable[[Elements], Values] | None = None,
+    others: Elements | None = None,
 ) -> Move | None:
-    """The best swap, if it gains more than rounding. `extra` adds to the gains of some entering elements."""
-    others = np.delete(np.arange(instance.n), chosen)
+    """The best swap with one of `others`, by default any element, if it gains more than rounding.
+
+    `extra` adds to the gains of some entering elements.
+    """
+    others = np.delete(np.arange(instance.n), chosen) if others is None else others
     d_in, step = inner_sums(instance, chosen)[:, np.newaxis], max(256, BLOCK // len(chosen))
     best = Move((), (), instance.tolerance)
     for start in range(0, len(others), step):

@@ -14,34 +14,34 @@ from mdp_ref.search import Run
 from mdp_ref.search.events import Progressed
 from mdp_ref.solvers.fast.calendar import draw_calendar
 from mdp_ref.solvers.fast.core import Core
-from mdp_ref.solvers.fast.pool import Pool
+from mdp_ref.solvers.fast.pool import Pool, spread
 from mdp_ref.solvers.fast.tuning import generation_steps, tuning_for
 from mdp_ref.solvers.fast.walks import Found, Overflow, Walks
 from mdp_ref.solvers.fast.weights import Weights, weights_for
 
 
-def evolve(run: Run, *, start: Elements | None = None, until_settled: bool = False) -> None:
+def evolve(run: Run, *, starts: Mask | None = None, patience: float | None = None) -> Mask:
     """Search until the run's stop rule holds, then make its best solution swap-optimal if time allows.
 
-    Half of the first walks begin at or near `start`. With `until_settled`, the search also ends once
-    independent starts keep arriving at the same best value.
+    It returns a few good solutions that differ from one another, and a later search may take them as
+    `starts`. With a `patience`, it also ends once it is settled: when so many iterations have brought
+    nothing, or independent starts keep arriving at the same value.
     """
     instance = run.instance
-    if start is not None:
-        offer(run, start)
-    if not run.best_elements:
-        offer(run, np.arange(instance.m))
+    starts = np.zeros((0, instance.n), bool) if starts is None else starts
+    offer(run, np.flatnonzero(starts[0]) if len(starts) else np.arange(instance.m))
     if instance.m in (1, instance.n):
-        return
+        return starts
     try:
-        _Evolution(run, weights_for(instance, run.check_time)).perform(start, until_settled)
+        elite = _Evolution(run, narrow=True).perform(starts, patience)
     except Overflow:
-        _Evolution(run, weights_for(instance, run.check_time, narrow=False)).perform(start, until_settled)
+        elite = _Evolution(run, narrow=False).perform(starts, patience)
     run.stop_reason = run.reason_to_stop() or "completed"
     if run.stop_reason not in ("time", "target"):
         run.twins = TWINS
         for _, solution in descent(Solution.of(instance, sorted(run.best_elements)), "swap", run):
             run.offer(solution)
+    return elite
 
 
 def offer(run: Run, elements: Elements, value: Number | None = None) -> None:
@@ -54,39 +54,44 @@ def offer(run: Run, elements: Elements, value: Number | None = None) -> None:
 class _Evolution:
     """One pool after another, each bred until it is stale."""
 
-    def __init__(self, run: Run, weights: Weights) -> None:
-        self.run, self.weights, self.pairs = run, weights, math.comb(run.instance.m, 2)
-        self.tuning = tuning_for(run.instance.n, run.instance.m)
-        self.walks = Walks(weights, self.tuning.walks)
+    def __init__(self, run: Run, narrow: bool) -> None:
+        n, m = run.instance.n, run.instance.m
+        self.run, self.pairs, self.tuning = run, math.comb(m, 2), tuning_for(n, m)
+        self.weights = weights_for(run.instance, run.check_time, narrow)
+        self.totals = self.weights.d_in(np.ones(n, bool), run.check_time)
+        self.new_pool = partial(Pool, n, m, self.tuning, run.random)
+        self.pool, self.elders = self.new_pool(), self.new_pool()
+        self.spacing = 0
         self.highest = -math.inf
         """The best value so far, in weights."""
         self.arrivals = 0
         """How many independent starts have led to it."""
 
-    def perform(self, start: Elements | None, until_settled: bool) -> None:
+    def perform(self, starts: Mask, patience: float | None) -> Mask:
         run, tuning = self.run, self.tuning
-        for _ in self._generations(start):
+        for _ in self._generations(starts):
             run.emit(Progressed(run.iteration))
             if run.reason_to_stop() or _meets_the_bound(run):
-                return
-            if until_settled and self.arrivals >= tuning.arrivals:
-                return
+                break
+            if patience and (
+                self.arrivals >= tuning.arrivals or run.iteration - run.best_iteration >= patience
+            ):
+                break
+        if len(self.elders.values):
+            self.pool.adopt(self.elders, self.spacing)
+        return self.pool.members
 
-    def _generations(self, start: Elements | None) -> Iterator[None]:
+    def _generations(self, starts: Mask) -> Iterator[None]:
         """Pause before each generation. The best of every pool join the elders, which are then bred too."""
-        run, tuning = self.run, self.tuning
-        new_pool = partial(Pool, run.instance.n, run.instance.m, tuning, run.random)
-        elders = new_pool()
         for earlier in itertools.count():
-            pool = new_pool()
             yield
-            self._found(pool, None if earlier else start)
-            yield from self._until_stale(pool)
-            self.arrivals += pool.values[0] == self.highest
-            elders.adopt(pool)
+            self.pool = self._founded(starts[:0] if earlier else starts)
+            yield from self._until_stale(self.pool)
+            self.arrivals += self.pool.values[0] == self.highest
+            self.elders.adopt(self.pool, self.spacing)
             if earlier:
-                yield from self._until_stale(elders)
-            run.restarts += 1
+                yield from self._until_stale(self.elders)
+            self.run.restarts += 1
 
     def _until_stale(self, pool: Pool) -> Iterator[None]:
         """Breed a pool while it improves. On a large instance that keeps to a core, renewed now and then."""
@@ -95,27 +100,29 @@ class _Evolution:
             yield
             if tuning.borderline and generation % tuning.core_life == 0:
                 core = Core(self.weights, pool, self.run.check_time)
-            starts, tenures = pool.children(tuning.core_walks if core else tuning.walks)
+            starts, tenures = pool.children(tuning.walks)
             if core:
-                found = core.whole(self._walk(core.walks, starts[:, core.elements], tenures))
+                found = core.whole(self._walk(core.weights, starts[:, core.elements], tenures))
             else:
-                found = self._walk(self.walks, starts, tenures)
+                found = self._walk(self.weights, starts, tenures)
             self._admit(pool, found, tenures)
 
-    def _found(self, pool: Pool, start: Elements | None) -> None:
-        """A pool's first generation."""
-        starts, tenures = pool.strangers(self.walks.count)
-        independent = slice(None)
-        if start is not None:
-            starts[::2], independent = pool.near(start, len(starts[::2])), slice(1, None, 2)
-        found = self._walk(self.walks, starts, tenures)
+    def _founded(self, given: Mask) -> Pool:
+        """A new pool after its first generation. The very first shows how far apart good solutions lie."""
+        pool = self.new_pool()
+        starts, tenures = pool.strangers(self.tuning.walks, self.totals)
+        starts[: len(given)] = given
+        found = self._walk(self.weights, starts, tenures)
+        if not self.run.restarts:
+            self.spacing = int(self.tuning.spacing * spread(found.members))
         self._admit(pool, found, tenures)
-        self.arrivals += int(np.count_nonzero(found.values[independent] == self.highest))
+        self.arrivals += int(np.count_nonzero(found.values[len(given) :] == self.highest))
+        return pool
 
-    def _walk(self, walks: Walks, starts: Mask, tenures: Elements) -> Found:
+    def _walk(self, weights: Weights, starts: Mask, tenures: Elements) -> Found:
         """Walk for a generation, or until the budget, the time or the target ends it."""
         run, stop = self.run, self.run.stop
-        walks.move_to(starts, run.check_time)
+        walks = Walks(weights, starts, run.check_time)
         left = math.inf if stop.iterations is None else stop.iterations - run.iteration
         steps = int(min(generation_steps(self.tuning, run.restarts), left))
         calendar = draw_calendar(steps, tenures, self.tuning.tenures, run.random)
@@ -132,7 +139,7 @@ class _Evolution:
             run.iteration += found.steps.item(best)
             offer(run, np.flatnonzero(found.members[best]), self.weights.exactly(value, self.pairs))
         run.iteration = began + found.taken
-        pool.admit(found, tenures)
+        pool.admit(found, tenures, self.spacing)
 
 
 def _meets_the_bound(run: Run) -> bool:

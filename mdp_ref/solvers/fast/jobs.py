@@ -15,7 +15,7 @@ JOB_SEEDS = 0x6A6F6273
 """Parts the stream that seeds the other jobs from the first job's own."""
 
 
-def in_parallel(search: Callable[[Run], None], run: Run, jobs: int) -> None:
+def in_parallel(search: Callable[[Run], object], run: Run, jobs: int) -> None:
     """Search here, as a single job would, and in `jobs` - 1 other processes with seeds of their own.
 
     Each has the whole budget. Equal values go to the earlier job, whichever finished first, so an
@@ -62,7 +62,7 @@ def in_parallel(search: Callable[[Run], None], run: Run, jobs: int) -> None:
         run.stop_reason = "target" if run.reason_to_stop() == "target" else run.stop_reason
 
 
-def _job(send: Send, search: Callable[[Run], None], instance: Instance, stop: StopRule, seed: int) -> None:
+def _job(send: Send, search: Callable[[Run], object], instance: Instance, stop: StopRule, seed: int) -> None:
     def report(event: Event) -> None:
         if isinstance(event, NewBest):
             send(event)

@@ -8,6 +8,8 @@ from mdp_ref.solvers.fast.calendar import jitter
 from mdp_ref.solvers.fast.tuning import Tuning
 from mdp_ref.solvers.fast.walks import Found
 
+VOTE = 2**16
+
 
 class Pool:
     """Solutions, best first, each with the tenures of the walk that found it."""
@@ -24,14 +26,14 @@ class Pool:
         self._least = np.array([[jitter(tenure)] for tenure in tuning.tenures])
         self._most = np.minimum(4 * typical + 2, np.array([[m - 1], [n - m - 1]]))
 
-    def admit(self, found: Found, tenures: Elements) -> None:
+    def admit(self, found: Found, tenures: Elements, spacing: int) -> None:
         """Keep the best of the old and the new, passing over any that is close to a better one."""
         improved = len(self.values) == 0 or found.values.max() > self.values[0]
         self.idle = 0 if improved else self.idle + 1
         members, values = np.vstack((self.members, found.members)), np.append(self.values, found.values)
         in_doubt = members[:, (members != members[0]).any(axis=0)].astype(np.float32)
         shared = in_doubt @ in_doubt.T  # Counts, which float32 holds exactly.
-        close = shared.diagonal() - shared <= self.tuning.spacing
+        close = shared.diagonal() - shared <= spacing
         kept: list[int] = []
         passed_over = np.zeros(len(values), bool)
         for candidate in np.argsort(-values, kind="stable").tolist():
@@ -41,17 +43,23 @@ class Pool:
         self.members, self.values = members[kept], values[kept]
         self.tenures = np.hstack((self.tenures, tenures))[:, kept]
 
-    def adopt(self, other: "Pool") -> None:
+    def adopt(self, other: "Pool", spacing: int) -> None:
         """Admit the best few of another pool, which gives this one a new lease of life."""
         heirs = slice(self.tuning.heirs)
         self.admit(
-            Found(other.members[heirs], other.values[heirs], np.zeros(0, np.intp)), other.tenures[:, heirs]
+            Found(other.members[heirs], other.values[heirs], np.zeros(0, np.intp)),
+            other.tenures[:, heirs],
+            spacing,
         )
         self.idle = 0
 
-    def strangers(self, count: int) -> tuple[Mask, Elements]:
+    def strangers(self, count: int, totals: Values) -> tuple[Mask, Elements]:
         """Random starts for `count` walks, and their tenures."""
-        return self._filled(np.zeros((count, self.n), np.int64)), self._varied(self._typical, count)
+        votes = np.empty((count, self.n), np.int64)
+        votes[:, np.argsort(totals, kind="stable")] = (
+            np.arange(self.n) * int(self.tuning.bias * VOTE) // self.n
+        )
+        return self._filled(votes), self._varied(self._typical, count)
 
     def children(self, count: int) -> tuple[Mask, Elements]:
         """Starts for `count` walks, and their tenures.
@@ -63,19 +71,12 @@ class Pool:
         first = self.random.below(size, count)
         second = (first + 1 + self.random.below(max(size - 1, 1), count)) % size
         votes = self.members[first].astype(np.int64) + self.members[second]
-        return self._filled(votes), self._varied(self.tenures[:, first], count)
-
-    def near(self, elements: Elements, count: int) -> Mask:
-        """Starts that keep less and less of a solution: the first all of it, the last about half."""
-        kept = self.random.uniform(count * self.m).reshape(count, -1) >= np.arange(count)[:, None] / count / 2
-        votes = np.zeros((count, self.n), np.int64)
-        votes[:, elements] = kept
-        return self._filled(votes)
+        return self._filled(votes * VOTE), self._varied(self.tenures[:, first], count)
 
     def _filled(self, votes: Values) -> Mask:
         """In each row the m elements with most votes, ties at random. The keys are all distinct."""
         noise = self.random.bits(-(-votes.size // 4)).astype("<u8", copy=False).view("<u2")[: votes.size]
-        keys = (votes << 16 | noise.reshape(votes.shape)) * self.n + np.arange(self.n)
+        keys = (votes + noise.reshape(votes.shape)) * self.n + np.arange(self.n)
         chosen: Mask = keys >= np.partition(keys, -self.m, axis=1)[:, -self.m, np.newaxis]
         return chosen
 
@@ -84,3 +85,9 @@ class Pool:
         change = (self.random.uniform(2 * count).reshape(2, count) * (2 * reach + 1)).astype(np.intp) - reach
         varied: Elements = np.clip(tenures + change, self._least, self._most)
         return varied
+
+
+def spread(members: Mask) -> float:
+    """The mean number of swaps between two of these solutions."""
+    count, having = len(members), members.sum(axis=0)
+    return int(having @ (count - having)) / (count * (count - 1))

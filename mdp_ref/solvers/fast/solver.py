@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from mdp_ref.accelerated.allocator import keep_freed_memory
 from mdp_ref.formulation import Instance
 from mdp_ref.population.items import Population, with_quick_matrix
 from mdp_ref.requirements.rules import Requirements
@@ -15,7 +16,7 @@ from mdp_ref.search.parameters import Parameters, whole
 from mdp_ref.search.random import checked_seed
 from mdp_ref.solvers.fast.evolution import evolve
 from mdp_ref.solvers.fast.jobs import in_parallel
-from mdp_ref.solvers.fast.populations import PopulationSearch
+from mdp_ref.solvers.fast.populations import search_table
 from mdp_ref.solvers.fast.tuning import default_iterations
 from mdp_ref.solvers.required.search import search_within
 
@@ -24,6 +25,8 @@ SECONDS_PER_PAIR = {True: 8e-9, False: 50e-9}
 TIMED_ROWS = 20
 WHOLE_TABLE = 400
 """A table of up to this many items is its own working set."""
+STEPS_PER_CHOSEN = 16
+"""Such a table is settled after m times so many iterations without a gain."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,14 +83,19 @@ def searched(
         stop = replace(stop, time_limit=max(stop.time_limit - _closing_seconds(instance), 0))
     elif stop.stall is None:
         stop = stop.or_else(StopRule(iterations=default_iterations(instance.n)))
+    if isinstance(instance, Population) and not instance.space.can_be_sent:
+        jobs = 1
+    keep_freed_memory()
     with Run("fast", instance, stop, checked_seed(seed), observer) as run:
         if requirements:
             in_parallel(partial(search_within, requirements, persist), run, jobs)
-        elif isinstance(instance, Population) and instance.n > WHOLE_TABLE:
-            PopulationSearch(run, jobs if persist else 1, persist).perform()
+        elif not isinstance(instance, Population):
+            in_parallel(partial(evolve, patience=math.inf if until_settled else None), run, jobs)
+        elif instance.n <= WHOLE_TABLE:
+            run.instance, patience = with_quick_matrix(instance), STEPS_PER_CHOSEN * instance.m
+            in_parallel(partial(evolve, patience=patience if until_settled else None), run, jobs)
         else:
-            run.instance = with_quick_matrix(instance)
-            in_parallel(partial(evolve, until_settled=until_settled), run, jobs)
+            in_parallel(partial(search_table, persist), run, jobs)
     return run.result()
 
 

@@ -18,36 +18,37 @@ class Tuning(NamedTuple):
     tenures: tuple[int, int]
     """The typical number of steps that an added element stays in, and a dropped one out."""
     pool: int
-    spacing: int
-    """Members of the pool differ in more than this many swaps."""
+    spacing: float
+    """Members of the pool differ by more than this share of what independent walks' results do."""
     patience: int
     """Generations without a better pool, after which it is stale."""
-    heirs: int
-    """How many of a stale pool's best join the elders."""
-    borderline: int
+    borderline: int = 0
     """How many elements on each side a core takes besides those in dispute. 0 for no cores."""
-    core_walks: int
-    core_life: int
+    core_life: int = 2
     """The generations that a core is used for."""
-    arrivals: int
+    bias: float = 2
+    """In a random start, how much an element's total distance counts beside chance."""
+    heirs: int = 4
+    """How many of a stale pool's best join the elders."""
+    arrivals: int = 8
     """A search is settled when this many independent starts have led to its best value."""
 
 
 def tuning_for(n: int, m: int) -> Tuning:
     """The settings for choosing m of n."""
-    large = n > LARGE
+    tenures = _tenure(m), _tenure(n - m)
+    if n <= LARGE:
+        steps = min(50 + n // 2, 200 + n // 10, 40 + 4 * min(m, n - m))
+        return Tuning(walks=16, steps=steps, tenures=tenures, pool=6, spacing=0.3, patience=2)
     return Tuning(
-        walks=20,
-        steps=150 + n // 3 if large else min(50 + n // 2, 200 + n // 10),
-        tenures=(_tenure(m), _tenure(n - m)),
-        pool=20 if large else 12,
-        spacing=min(m, n - m) // 50,
-        patience=4 if large else 2,
-        heirs=4,
-        borderline=n // 8 if large else 0,
-        core_walks=24,
-        core_life=2,
-        arrivals=8,
+        walks=22,
+        steps=150 + n // 3,
+        tenures=tenures,
+        pool=20,
+        spacing=0.2,
+        patience=4,
+        borderline=n // 8,
+        bias=0.5,
     )
 
 

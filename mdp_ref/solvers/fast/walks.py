@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mdp_ref.accelerated.allocator import aligned_zeros
 from mdp_ref.formulation import Elements, Mask, Values
-from mdp_ref.solvers.fast.weights import Weights, aligned_zeros
+from mdp_ref.solvers.fast.weights import Weights
 
 STEPS_PER_CHECK = 32
 
@@ -34,35 +35,27 @@ class Found(NamedTuple):
 
 
 class Walks:
-    """`count` solutions, at first all empty.
+    """A walk from each row of `starts`."""
 
-    Elements outside `weights` may be held in all of them. Those add `to_the_held` to each D_in, and
-    `held` to each value.
-    """
-
-    def __init__(
-        self, weights: Weights, count: int, to_the_held: Values | None = None, held: int = 0
-    ) -> None:
-        self.weights, self.count, self.n = weights, count, len(weights.rows) - 1
-        kind, width = weights.rows.dtype, weights.rows.shape[1]
-        self.members: Mask = np.zeros((count, self.n), bool)
+    def __init__(self, weights: Weights, starts: Mask, check_time: Callable[[], None]) -> None:
+        self.weights, self.starts = weights, starts
+        (count, n), kind, width = starts.shape, weights.rows.dtype, weights.rows.shape[1]
         self._cells = aligned_zeros(count * width + 1, kind)  # The last is a dummy.
-        self._padded = self._cells[:-1].reshape(count, width)  # The padding stays 0, as if tabu.
-        self._score = self._padded[:, : self.n]
-        self._to_the_held = np.zeros(self.n, np.int64) if to_the_held is None else to_the_held
-        self._held = held
-        self._score += (self._to_the_held + weights.offset).astype(kind)
+        self._score = self._cells[:-1].reshape(count, width)  # The padding stays 0, as if tabu.
         self._rows = aligned_zeros(count * width, kind).reshape(count, width)
-        self._starts = np.arange(count) * width
 
-    def move_to(self, members: Mask, check_time: Callable[[], None]) -> None:
-        """Jump to other solutions, in one pass for each element that differs."""
-        for changed, apply in ((members & ~self.members, np.add), (self.members & ~members, np.subtract)):
+        # The starts have much in common, so each takes only the rows in which it differs from most.
+        usual, score = 2 * starts.sum(axis=0, dtype=np.int16) > count, self._score[:, :n]
+        score[:] = (weights.d_in(usual, check_time) + weights.offset * ~usual).astype(kind)
+        for changed, apply in ((starts & ~usual, np.add), (usual & ~starts, np.subtract)):
             for elements in _padded_columns(changed):
                 check_time()
-                apply(self._padded, self.weights.rows.take(elements, 0, self._rows, "clip"), self._padded)
-            apply(self._score, changed * self._score.dtype.type(-self.weights.offset), self._score)
-        self.members = members
+                apply(self._score, weights.rows.take(elements, 0, self._rows, "clip"), self._score)
+        d_in = (score * starts).sum(axis=1, dtype=np.int64)
+        score -= starts * kind.type(weights.offset)
+        if ((score < 0) != starts).any():
+            raise Overflow
+        self._start_values = weights.value(starts, d_in)
 
     def walk(self, calendar: Elements, go_on: Callable[[], bool], goal: float | None = None) -> Found:
         """Take a step for each row of `calendar` while `go_on()`, and until a value reaches `goal`.
@@ -70,78 +63,65 @@ class Walks:
         calendar[t] is (2, count): the steps whose added and dropped elements are freed after step t.
         -1 frees nothing.
         """
-        count, offset, cells = self.count, self.weights.offset, self._cells
-        moved = np.full((len(calendar) + 1, 2, count), len(cells) - 1)  # Cells by step, side and walk.
-        scores = np.empty((len(calendar), 2, count), cells.dtype)
-        due = calendar * (2 * count) + np.arange(2 * count).reshape(2, count)
-        start_values = self._values()
-        offsets, taken, latest = np.array([[offset], [-offset]], np.int64), 0, start_values[np.newaxis]
-        for stretch in self._steps(moved, scores, due):
+        count, offset = len(self.starts), self.weights.offset
+        moved = np.full((len(calendar) + 1, 2, count), len(self._cells) - 1)  # Cells by step, side and walk.
+        scores = np.empty((len(calendar), 2, count), self._cells.dtype)
+        taken, latest = 0, self._start_values[np.newaxis]
+        for stretch in self._steps(moved, scores, calendar):
             taken = stretch.stop
             if goal is not None:
-                latest = _path(latest[-1], scores[stretch] - offsets)
+                latest = _path(latest[-1], scores[stretch], offset)
             if not go_on() or (goal is not None and latest.max() >= goal):
                 break
 
-        moved, d_in = moved[:taken], scores[:taken] - offsets
-        values = _path(start_values, d_in)
+        values = _path(self._start_values, scores[:taken], offset)
         steps = values.argmax(axis=0)
-        on_the_way = np.arange(taken)[:, np.newaxis, np.newaxis] < steps
-        best = self._toggled(np.where(on_the_way, moved, len(cells) - 1))
-        self.members = self._toggled(moved)
-
-        # Free whatever is still tabu.
-        waiting = np.ones(moved.size + 2 * count, bool)
-        waiting[due[:taken]] = False
-        tabu = moved.ravel()[waiting[: moved.size]]
-        cells[tabu] += np.where(self.members[np.divmod(tabu, self._padded.shape[1])], -offset, offset).astype(
-            cells.dtype
+        on_the_way = np.arange(taken)[:, np.newaxis] < steps
+        added, dropped = (
+            np.bincount(moved[:taken, side][on_the_way], None, self._score.size) for side in (0, 1)
         )
-        if abs(d_in).max(initial=0) > 0.8 * offset or ((self._score < 0) != self.members).any():
+        best = self.starts + (added - dropped).reshape(count, -1)[:, : self.starts.shape[1]]
+        members = best == 1
+        if (best != members).any() or _is_near_the_edge(scores[:taken], offset):
             raise Overflow
-        return Found(best, values.max(axis=0), steps, taken)
+        return Found(members, values.max(axis=0), steps, taken)
 
-    def _steps(self, moved: Elements, scores: Values, due: Elements) -> Iterator[slice]:
+    def _steps(self, moved: Elements, scores: Values, calendar: Elements) -> Iterator[slice]:
         """The inner loop, a stretch at a time. It allocates no array data, and only logs its moves."""
-        score, cells, rows, starts = self._padded, self._cells, self._rows, self._starts
+        (count, width), score, cells, rows = self._score.shape, self._score, self._cells, self._rows
         argmax, argmin, add, subtract = score.argmax, score.argmin, np.add, np.subtract
         take_rows, take_cells, take_moved = self.weights.rows.take, cells.take, moved.ravel().take
-        chosen, freed = np.empty(self.count, np.intp), np.empty(2 * self.count, np.intp)
-        freeing = np.repeat([-self.weights.offset, self.weights.offset], self.count).astype(cells.dtype)
+        chosen, freed = np.empty((2, 2 * count), np.intp)
+        added, dropped, first_cells = chosen[:count], chosen[count:], np.arange(2 * count) % count * width
+        freeing = np.repeat([-self.weights.offset, self.weights.offset], count).astype(cells.dtype)
         scratch = np.empty_like(freeing)
-        steps = zip(
-            moved[:, 0], moved[:, 1], scores[:, 0], scores[:, 1], due.reshape(len(due), -1), strict=False
-        )
+        due = calendar.reshape(-1, 2 * count) * (2 * count) + np.arange(2 * count)
+        steps = zip(moved.reshape(-1, 2 * count), scores.reshape(-1, 2 * count), due, strict=False)
         for first in range(0, len(due), STEPS_PER_CHECK):
-            for added, dropped, added_score, dropped_score, due_now in islice(steps, STEPS_PER_CHECK):
-                add(argmax(1, chosen), starts, added)
-                take_cells(added, None, added_score, "clip")
-                add(score, take_rows(chosen, 0, rows, "clip"), score)
-
-                add(argmin(1, chosen), starts, dropped)
-                take_cells(dropped, None, dropped_score, "clip")
-                subtract(score, take_rows(chosen, 0, rows, "clip"), score)
+            for moved_now, scores_now, due_now in islice(steps, STEPS_PER_CHECK):
+                add(score, take_rows(argmax(1, added), 0, rows, "clip"), score)
+                argmin(1, dropped)
+                take_cells(add(chosen, first_cells, moved_now), None, scores_now, "clip")
+                subtract(score, take_rows(dropped, 0, rows, "clip"), score)
 
                 take_moved(due_now, None, freed, "wrap")
                 cells[freed] = add(take_cells(freed, None, scratch, "clip"), freeing, scratch)
             yield slice(first, min(first + STEPS_PER_CHECK, len(due)))
 
-    def _values(self) -> Values:
-        """Each walk's value, from ½ Σ D_in over its members, when nothing is tabu."""
-        d_in = (self._score + self._score.dtype.type(self.weights.offset)) * self.members
-        values: Values = (d_in.sum(axis=1, dtype=np.int64) + self.members @ self._to_the_held) // 2
-        return values + self._held
 
-    def _toggled(self, cells: Elements) -> Mask:
-        """The members, after each of `cells` has changed side once per mention."""
-        odd = np.bincount(cells.ravel(), minlength=len(self._cells))[:-1] & 1
-        toggled: Mask = self.members ^ odd.astype(bool).reshape(self._padded.shape)[:, : self.n]
-        return toggled
+def _path(start: Values, scores: Values, offset: int) -> Values:
+    """Each walk's values from `start` on. A step logs D_in of what it adds and, less offset, drops."""
+    values = np.empty((len(scores) + 1, len(start)), np.int64)
+    values[0] = start
+    np.subtract(scores[:, 0], scores[:, 1], out=values[1:], dtype=np.int64)
+    values[1:] -= offset
+    return values.cumsum(axis=0)
 
 
-def _path(start: Values, d_in: Values) -> Values:
-    """Each walk's values from `start` on, given the D_in of what each step added and dropped."""
-    return np.concatenate((start[np.newaxis], d_in[:, 0] - d_in[:, 1])).cumsum(axis=0)
+def _is_near_the_edge(scores: Values, offset: int) -> bool:
+    """Whether a logged D_in is so large that another may have wrapped round."""
+    d_in = scores + np.array([[0], [offset]])
+    return bool(abs(d_in).max(initial=0) > 0.8 * offset)
 
 
 def _padded_columns(mask: Mask) -> Elements:

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mdp_ref.formulation import Instance, Number, Values
+from mdp_ref.accelerated.allocator import aligned_zeros
+from mdp_ref.formulation import Elements, Instance, Mask, Number, Values
 
 SAMPLE_ROWS = 16
 BLOCK_BYTES = 256
@@ -20,7 +21,7 @@ RESOLUTION = 2**12
 
 
 class Weights(NamedTuple):
-    """round((d - centre) · scale), with -`offset` on the diagonal.
+    """The whole part of (d - centre) · scale, with -`offset` on the diagonal.
 
     There is one more row, of zeros, and zeros pad each row to whole blocks.
     """
@@ -31,6 +32,34 @@ class Weights(NamedTuple):
     centre: Number
     scale: float | None
     """None if the weights are exactly d - centre."""
+    to_the_held: Values
+    """Elements that have no row may be held in every solution. They add this to each D_in."""
+    held: int = 0
+    """The value of those elements alone."""
+
+    def d_in(self, members: Mask, check_time: Callable[[], None]) -> Values:
+        """Each element's sum of weights to the members."""
+        n, chosen = len(members), np.flatnonzero(members)
+        total: Values = self.to_the_held + members * np.int64(self.offset)  # Undoes the diagonal.
+        for block in row_blocks(len(chosen), n, check_time):
+            total += self.rows[chosen[block]].sum(axis=0, dtype=np.promote_types(self.rows.dtype, np.int32))[
+                :n
+            ]
+        return total
+
+    def value(self, members: Mask, d_in: Values) -> Values:
+        """The value of each row of `members`, from the sum of their D_in."""
+        values: Values = (d_in + members @ self.to_the_held) // 2 + self.held
+        return values
+
+    def among(self, elements: Elements, solution: Mask, check_time: Callable[[], None]) -> "Weights":
+        """The weights of some elements, while all the others stay as they are in `solution`."""
+        size, held = len(elements), solution.copy()
+        held[elements] = False
+        d_in, rows = self.d_in(held, check_time), blank_rows(size, self.rows.dtype)
+        for block in row_blocks(size, len(solution), check_time):
+            rows[block, :size] = self.rows[elements[block]].take(elements, 1)
+        return self._replace(rows=rows, to_the_held=d_in[elements], held=int(self.value(held, held @ d_in)))
 
     def exactly(self, value: int, pairs: int) -> Number | None:
         """The z of a value in weights, unless they are rounded."""
@@ -39,7 +68,7 @@ class Weights(NamedTuple):
     def least_for(self, z: Number, pairs: int) -> float:
         """The least value in weights that may stand for `z`."""
         centred = z - self.centre * pairs
-        return centred if self.scale is None else centred * self.scale - pairs / 2
+        return centred if self.scale is None else centred * self.scale - pairs
 
 
 def weights_for(instance: Instance, check_time: Callable[[], None], narrow: bool = True) -> Weights:
@@ -71,13 +100,6 @@ def weights_for(instance: Instance, check_time: Callable[[], None], narrow: bool
     return weights
 
 
-def aligned_zeros(size: int, kind: np.dtype[Any]) -> Values:
-    """Zeros that begin on a cache line."""
-    memory = np.zeros(size * kind.itemsize + 64, np.uint8)
-    start = -memory.ctypes.data % 64
-    return memory[start : start + size * kind.itemsize].view(kind)
-
-
 def blank_rows(n: int, kind: np.dtype[Any]) -> Values:
     """Room for the weights of n elements."""
     per_block = BLOCK_BYTES // kind.itemsize
@@ -103,13 +125,11 @@ def _filled(
     """None if a single distance is too large for the type."""
     n, offset = instance.n, (np.iinfo(kind).max + 1) // 2
     rows = blank_rows(n, np.dtype(kind))
-    for some in row_blocks(n, 4 * n, check_time):
+    for some in row_blocks(n, 2 * n, check_time):
         block = instance.d[some] - centre
         np.fill_diagonal(block[:, some], 0)
         if kind is np.int16 and max(block.max(), -block.min()) > offset // 8:
             return None
-        if scale is not None:
-            np.rint(np.multiply(block, scale, out=block), out=block)
-        rows[some, :n] = block
+        rows[some, :n] = block if scale is None else np.multiply(block, scale, out=block)
     np.fill_diagonal(rows[:n], -offset)
-    return Weights(rows, offset, centre, scale)
+    return Weights(rows, offset, centre, scale, np.zeros(n, np.int64))

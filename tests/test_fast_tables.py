@@ -1,0 +1,174 @@
+"""`fast` on tables: passes, rounds and working sets."""
+
+import numpy as np
+import pytest
+
+from mdp_ref import InputError, Instance, StopRule, load, solve
+from mdp_ref.formulation import Solution
+from mdp_ref.local_search.swap import best_swap
+from mdp_ref.population import items
+from mdp_ref.population.gradient import rough_gradient
+from mdp_ref.population.reduction import Reduction
+from mdp_ref.population.swaps import improving_swap, inner_sums
+from mdp_ref.search import Random
+from mdp_ref.solvers.fast import populations, ranking, solver
+from mdp_ref.solvers.fast.ranking import Ranking
+from spec.support import z
+
+
+def uniform(n, width, seed=1):
+    return Random(seed).uniform(n * width).reshape(n, width)
+
+
+def clusters(groups, width=64, seed=1):
+    """Wide rows in single precision, each near the centre of its group."""
+    centres = uniform(max(groups) + 1, width, seed + 100)
+    return (centres[groups] + uniform(len(groups), width, seed) - 1).astype(np.float32)
+
+
+def no_deadline():
+    pass
+
+
+@pytest.fixture
+def population(monkeypatch):
+    """Points that count as too many for a matrix and for one shortlist, and the same points as a matrix."""
+    whole = Instance(load(uniform(400, 16), metric="euclidean").d, 12)
+    monkeypatch.setattr(items, "MAX_ITEMS_IN_MATRIX", 60)
+    monkeypatch.setattr(solver, "WHOLE_TABLE", 60)
+    monkeypatch.setattr(populations, "MOST_FREE", 8)
+    monkeypatch.setattr(
+        populations, "first_effort", lambda _: populations.Effort(candidates=3, iterations=20)
+    )
+    return load(uniform(400, 16), 12, metric="euclidean"), whole
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_large_population_is_solved_to_a_swap_optimum_from_rows_on_demand(population, seed):
+    lazy, whole = population
+    result = solve(lazy, seed=seed)
+    assert (result.algorithm, result.stop_reason) == ("fast", "completed")
+    assert result.value == pytest.approx(z(whole, result.selected), rel=1e-12)
+    assert best_swap(Solution.of(whole, result.selected)).gain <= 1e-9
+
+
+def test_the_best_swap_from_rows_is_that_from_the_matrix(population):
+    lazy, whole = population
+    ours, plain = improving_swap(lazy, np.arange(12)), best_swap(Solution.of(whole, range(12)))
+    assert ours[:2] == plain[:2] and ours.gain == pytest.approx(plain.gain)
+
+
+def test_a_large_population_takes_limits_and_fixed_elements(population):
+    lazy, whole = population
+    fixed = solve(lazy, None, "fast", seed=1, include=[5], exclude=solve(whole, None, "greedy").selected)
+    assert 5 in fixed.selected and fixed.value == pytest.approx(z(whole, fixed.selected))
+    assert solve(lazy, None, "fast", target=1).stop_reason == "target"
+    hurried = solve(lazy, None, "fast", time_limit=0)
+    assert (hurried.stop_reason, len(set(hurried.selected))) == ("time", 12)
+    assert len(solve(lazy, 1, "fast").selected) == 1 and len(solve(lazy, 400, "fast").selected) == 400
+    brief, long = (solver.fast(lazy, seed=1, stop=stop) for stop in (StopRule(), StopRule(time_limit=120)))
+    assert (
+        long.stop_reason == "completed" and long.iterations > brief.iterations and long.value >= brief.value
+    )
+
+
+def test_fixed_elements_fold_into_a_table_as_into_its_matrix(population):
+    lazy, whole = (Reduction(instance, [5, 9], [7]).instance() for instance in population)
+    rows = np.arange(0, lazy.n, 9)
+    for table in (lazy.between(rows, rows), lazy.quick(rows, rows)):
+        np.testing.assert_allclose(table, whole.between(rows, rows), rtol=1e-12)
+
+
+def test_the_search_ends_at_once_when_every_pair_is_as_far_apart_as_can_be():
+    result = solve(np.eye(500, 600), 10, "fast", metric="jaccard", time_limit=600)
+    assert (result.value, result.stop_reason, result.iterations) == (45, "completed", 0)
+
+
+@pytest.mark.parametrize(
+    "options", [{"algorithm": "tlt"}, {"algorithm": "grasp"}, {"algorithm": "ilp"}, {"entry_tenure": 9}]
+)
+def test_whatever_needs_the_matrix_refuses_and_points_to_fast(population, options):
+    with pytest.raises(InputError, match="-a fast"):
+        solve(population[0], **options)
+
+
+def test_the_output_says_when_fast_stands_in_for_the_default(cli, population):
+    np.save("points.npy", uniform(400, 16))
+    assert (
+        cli("solve", "points.npy", "-m", 4)
+        .fields["algorithm"]
+        .startswith("fast, since the table is too large")
+    )
+
+
+def test_a_longer_search_of_a_table_takes_more_jobs():
+    x = Random(3).uniform(1000).reshape(500, 2)
+    one, two = (solve(x, 6, "fast", metric="euclidean", seed=1, iterations=50, jobs=jobs) for jobs in (1, 2))
+    assert two.value == pytest.approx(one.value)
+
+
+def test_a_callers_function_is_not_sent_to_other_jobs(population):
+    for wishes in ({}, {"min_distance": 2}):
+        assert (
+            solve(list(range(70)), 3, "fast", metric=lambda a, b: abs(a - b), jobs=2, **wishes).value == 138
+        )
+
+
+@pytest.mark.parametrize("most_kept", [0, ranking.MOST_KEPT])
+def test_the_gains_from_shared_and_kept_rows_are_those_of_each_selections_best_swaps(monkeypatch, most_kept):
+    monkeypatch.setattr(ranking, "MOST_KEPT", most_kept)
+    table, among = load(clusters(np.arange(200) % 5), 4, metric="cosine"), np.arange(100, 200, 17)
+    ranked = Ranking(table, among)
+    for selections in ([[7, 3, 90, 4]], [[7, 3, 90, 4]], [[7, 3, 90, 4], [90, 5, 3, 2], [11, 12, 13, 14]]):
+        d_in = np.array([inner_sums(table, np.array(chosen)) for chosen in selections])
+        expected = [
+            [max(z(table, {*chosen, q} - {p}) for p in chosen) - z(table, chosen) for q in among]
+            for chosen in selections
+        ]
+        np.testing.assert_allclose(ranked.gains(np.array(selections), d_in, no_deadline), expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cosine", "manhattan"])
+def test_a_working_sets_matrix_is_symmetric_and_near_the_definition(metric):
+    table, working = load(clusters(np.arange(1200) % 5, 32), metric=metric), np.arange(1150, 50, -1)
+    d = items.rough_matrix(table, working, no_deadline)
+    assert (d == d.T).all() and not d.diagonal().any()
+    np.testing.assert_allclose(d[::9], table.between(working[::9], working), rtol=1e-4)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cosine"])
+@pytest.mark.parametrize(
+    "pattern", [range(6), [0] * 40 + [1] * 15 + [2, 2, 3, 4, 5]], ids=["cyclic", "uneven"]
+)
+def test_the_gradient_finds_promising_items_in_every_cluster(metric, pattern):
+    groups = np.resize(pattern, 4200)
+    table = load(clusters(groups, 128), 12, metric=metric)
+    promising = np.argsort(-rough_gradient(table, Random(1)))[:600]
+    assert np.bincount(groups[promising], minlength=6).min() >= 20
+    assert np.isin(solve(table, None, "fast", seed=1).selected, promising).sum() >= 8
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cosine"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_swap_too_fine_for_single_precision_is_still_made(metric, seed):
+    rows = clusters(np.arange(40) % 8, seed=seed).repeat(11, axis=0)
+    twins = rows * (1 + 3e-7 * uniform(440, 64, seed)).astype(np.float32)
+    table = load(twins, 5, metric=metric)
+    chosen = solve(table, None, "fast", seed=seed).selected
+    assert best_swap(Solution.of(Instance(table.d, 5), chosen)).gain <= 1e-11
+
+
+def test_heavy_weights_do_not_hide_the_distances_of_a_single_precision_table():
+    rows, weights = clusters(np.arange(3000) % 8), 1e7 * (np.arange(3000) % 3 > 0)
+    table = load(rows, 6, metric="cosine")
+    folded, some = Reduction(table, [], [], weights).instance(), np.arange(0, 3000, 50)
+    rough = items.rough_between(folded, some, some + 1)
+    np.testing.assert_allclose(rough, folded.between(some, some + 1), rtol=0, atol=1e-4)
+
+
+def test_with_a_limit_a_hard_table_is_searched_afresh_within_that_limit():
+    table = load(clusters(np.arange(1500) % 30, 128, seed=2), 15, metric="cosine")
+    brief, long, again = (solve(table, None, "fast", seed=1, iterations=i) for i in (None, 6000, 6000))
+    assert (brief.restarts, brief.stop_reason) == (0, "completed")
+    assert (long.iterations, long.stop_reason) == (6000, "iterations") and long.restarts >= 2
+    assert long.value > brief.value and long.selected == again.selected
