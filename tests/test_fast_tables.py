@@ -10,7 +10,7 @@ from mdp_ref.population import items
 from mdp_ref.population.gradient import rough_gradient
 from mdp_ref.population.reduction import Reduction
 from mdp_ref.population.swaps import improving_swap, inner_sums
-from mdp_ref.search import Random
+from mdp_ref.search import Random, Run
 from mdp_ref.solvers.fast import populations, ranking, solver
 from mdp_ref.solvers.fast.ranking import Ranking
 from spec.support import z
@@ -172,3 +172,16 @@ def test_with_a_limit_a_hard_table_is_searched_afresh_within_that_limit():
     assert (brief.restarts, brief.stop_reason) == (0, "completed")
     assert (long.iterations, long.stop_reason) == (6000, "iterations") and long.restarts >= 2
     assert long.value > brief.value and long.selected == again.selected
+
+
+def test_with_a_limit_the_best_pair_of_a_working_set_does_not_end_the_search():
+    table = load(clusters(np.arange(900) % 30), 2, metric="cosine")
+    result = solve(table, None, "fast", seed=1, iterations=3000)
+    assert (result.stop_reason, result.value) == ("iterations", pytest.approx(table.d.max()))
+
+
+def test_a_large_working_set_hands_on_no_more_rivals_than_a_small_one_has_walks():
+    table = load(clusters(np.arange(1500) % 30, 128), 40, metric="cosine")
+    search = populations.PopulationSearch(Run("fast", table, seed=1), populations.Effort(1100, 100), False)
+    search.perform()
+    assert len(search.rivals) == populations.RIVALS

@@ -71,7 +71,8 @@ class _Evolution:
         run, tuning = self.run, self.tuning
         for _ in self._generations(starts):
             run.emit(Progressed(run.iteration))
-            if run.reason_to_stop() or _meets_the_bound(run):
+            # A working set's bound says nothing of its table, and a round of no steps would look stuck.
+            if run.reason_to_stop() or (not len(starts) and _meets_the_bound(run)):
                 break
             if patience and (
                 self.arrivals >= tuning.arrivals or run.iteration - run.best_iteration >= patience

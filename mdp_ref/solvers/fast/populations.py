@@ -14,9 +14,11 @@ from mdp_ref.solvers.fast.rounds import Effort, Round, Rounds, largest
 
 MOST_FREE = 500
 """Of more chosen elements than this, only the weakest may leave in a round."""
+RIVALS = 5
 ADVISERS = 4
 """How many of the best selections have a say in who the candidates are."""
 FRESH_SEARCHES = 6
+"""So many come before each doubling of the effort."""
 NOISE = 1e-5
 """Rough gains may be wrong by this share of D_in."""
 
@@ -28,7 +30,7 @@ def search_table(persist: bool, run: Run) -> None:
 
 def first_effort(m: int) -> Effort:
     """Two generations a round."""
-    return Effort(candidates=min(250 + 5 * m, 700), iterations=min(80 + 8 * m, 480))
+    return Effort(candidates=min(250 + 5 * m, 750), iterations=min(80 + 8 * m, 480))
 
 
 class PopulationSearch(Rounds):
@@ -77,9 +79,8 @@ class PopulationSearch(Rounds):
         scores = gains.max(axis=0) + gains.mean(axis=0)
         scores[close] = scores.max() + gains[0, close] - gains[0].min()
         candidates = self.best_others(scores, shortlist, self.effort.candidates)
-        self.close_calls = candidates[
-            close[candidates if shortlist is None else shortlist.searchsorted(candidates)]
-        ]
+        places = candidates if shortlist is None else shortlist.searchsorted(candidates)
+        self.close_calls = candidates[close[places]]
         return candidates
 
     def _gains(self, count: int, among: Elements | None) -> Values:
@@ -104,23 +105,19 @@ class PopulationSearch(Rounds):
 
         stop = StopRule(iterations, time_limit=max(run.seconds_left, 0))
         with Run("fast", DerivedInstance.of(d, m), stop, run.random.bits(1).item()) as inner:
-            rivals = evolve(inner, starts=starts)[1:]
+            rivals = evolve(inner, starts=starts)[1 : 1 + RIVALS]
             if not len(held):
                 self.rivals = working[rivals.nonzero()[1]].reshape(-1, m)
                 self.rivals_d_in = (rivals @ d)[rivals].reshape(-1, m)
-        return Round(
-            np.append(held, working[list(inner.best_elements)]), inner.best_iteration, inner.iteration
-        )
+        chosen = np.append(held, working[list(inner.best_elements)])
+        return Round(chosen, inner.best_iteration, inner.iteration)
 
     def take(self, chosen: Elements) -> bool:
         """The walks saw rough distances, so if they bring nothing, the close calls are looked at again."""
-        if super().take(chosen):
-            return True
-        move = (
-            improving_swap(self.instance, self.chosen, others=self.close_calls)
-            if len(self.close_calls)
-            else None
-        )
-        return move is not None and super().take(
-            np.where(self.chosen == move.leaving, move.entering, self.chosen)
-        )
+        close_calls, self.close_calls = self.close_calls, chosen[:0]
+        if (gained := super().take(chosen)) or not len(close_calls):
+            return gained
+        move = improving_swap(self.instance, self.chosen, others=close_calls)
+        if move is None:
+            return False
+        return super().take(np.where(self.chosen == move.leaving, move.entering, self.chosen))
