@@ -121,15 +121,31 @@ class _Evolution:
         return pool
 
     def _walk(self, weights: Weights, starts: Mask, tenures: Elements) -> Found:
-        """Walk for a generation, or until the budget, the time or the target ends it."""
-        run, stop = self.run, self.run.stop
-        walks = Walks(weights, starts, run.check_time)
-        left = math.inf if stop.iterations is None else stop.iterations - run.iteration
-        steps = int(min(generation_steps(self.tuning, run.restarts), left))
+        """Walk for a generation, or until the budget, the time or the target ends it.
+
+        On a large instance the walks first roam with long tenures, and then refine the best they saw.
+        """
+        run, tuning = self.run, self.tuning
+        left = math.inf if run.stop.iterations is None else run.stop.iterations - run.iteration
+        steps, walks = (
+            int(min(generation_steps(tuning, run.restarts), left)),
+            Walks(weights, starts, run.check_time),
+        )
+        if not (roaming := int(tuning.roaming * steps)):
+            return self._stretch(walks, steps, tenures)
+        first = self._stretch(walks, roaming, np.transpose([tuning.roaming_tenures] * len(starts)))
+        if first.taken < roaming:
+            return first
+        then = self._stretch(Walks(weights, first.members, lambda: None), steps - roaming, tenures)
+        return then._replace(
+            steps=np.where(then.steps, roaming + then.steps, first.steps), taken=roaming + then.taken
+        )
+
+    def _stretch(self, walks: Walks, steps: int, tenures: Elements) -> Found:
+        run, goal = self.run, None
+        if run.stop.target is not None:
+            goal = max(self.weights.least_for(run.stop.target, self.pairs), self.highest + 1)
         calendar = draw_calendar(steps, tenures, self.tuning.tenures, run.random)
-        goal = None
-        if stop.target is not None:
-            goal = max(self.weights.least_for(stop.target, self.pairs), self.highest + 1)
         return walks.walk(calendar, lambda: run.seconds_left > 0, goal)
 
     def _admit(self, pool: Pool, found: Found, tenures: Elements) -> None:

@@ -22,6 +22,9 @@ class Tuning(NamedTuple):
     """Members of the pool differ by more than this share of what independent walks' results do."""
     patience: int
     """Generations without a better pool, after which it is stale."""
+    roaming: float = 0
+    """The share of a generation's steps, at its start, that have `roaming_tenures` instead."""
+    roaming_tenures: tuple[int, int] = (0, 0)
     borderline: int = 0
     """How many elements on each side a core takes besides those in dispute. 0 for no cores."""
     core_life: int = 2
@@ -41,14 +44,16 @@ def tuning_for(n: int, m: int) -> Tuning:
         steps = min(50 + n // 2, 200 + n // 10, 40 + 4 * min(m, n - m))
         return Tuning(walks=16, steps=steps, tenures=tenures, pool=6, spacing=0.3, patience=2)
     return Tuning(
-        walks=22,
+        walks=14,
         steps=150 + n // 3,
-        tenures=tenures,
-        pool=20,
-        spacing=0.2,
+        tenures=(tenures[0] - tenures[0] // 5, tenures[1] - tenures[1] // 5),
+        pool=14,
+        spacing=0.15,
         patience=4,
+        roaming=0.65,
+        roaming_tenures=(min(7 * tenures[0] // 2, m // 3), min(7 * tenures[1] // 2, (n - m) // 3)),
         borderline=n // 8,
-        bias=0.5,
+        bias=0.7,
     )
 
 
