@@ -104,6 +104,5 @@ def _closing_seconds(instance: Instance) -> float:
     if not isinstance(instance, Population) or instance.m <= 10 * TIMED_ROWS:
         return SECONDS_PER_PAIR[instance.is_integer] * math.comb(instance.m, 2)
     started = time.perf_counter()
-    for k in range(TIMED_ROWS):
-        math.fsum(instance.between(np.array([k]), np.arange(instance.m // 2)).ravel().tolist())
+    math.fsum(instance.between(np.arange(TIMED_ROWS), np.arange(instance.m // 2)).ravel().tolist())
     return 1.2 * (time.perf_counter() - started) * instance.m / TIMED_ROWS

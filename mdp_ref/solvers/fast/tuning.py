@@ -45,14 +45,14 @@ def tuning_for(n: int, m: int) -> Tuning:
         return Tuning(walks=16, steps=steps, tenures=tenures, pool=6, spacing=0.3, patience=2)
     return Tuning(
         walks=14,
-        steps=150 + n // 3,
+        steps=n // 2,
         tenures=(tenures[0] - tenures[0] // 5, tenures[1] - tenures[1] // 5),
         pool=14,
-        spacing=0.15,
-        patience=4,
+        spacing=0.25,
+        patience=3,
         roaming=0.65,
         roaming_tenures=(min(7 * tenures[0] // 2, m // 3), min(7 * tenures[1] // 2, (n - m) // 3)),
-        borderline=n // 8,
+        borderline=n // 6,
         bias=0.7,
     )
 
