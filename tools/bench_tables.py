@@ -1,6 +1,7 @@
 """Tables of items, on one core (set OPENBLAS_NUM_THREADS=1). Every time of ours includes loading the table.
 
 rivals FOLDER   `fast` against a greedy method, and against the checkout in FOLDER
+others FOLDER   values on other tables like the two hardest, with no limit and with one
 growth          time and memory from 100 to a million items
 matrices        a whole matrix against X @ X.T or scipy's pdist, and its memory
 limits          how closely time limits hold
@@ -10,7 +11,7 @@ import sys
 import time
 from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import fmean, median
 from typing import Any
 
 import numpy as np
@@ -80,6 +81,26 @@ def rivals() -> None:
             )
 
 
+def others() -> None:
+    row("table", "baseline's mean value", "ours", "limit, s", "ours within it")
+    with Checkout(sys.argv[2], Path(__file__).with_name("tables.py").read_text()) as there:
+        for name, seconds, count in (("5000 x 384", 0.5, 8), ("5000 x 2048", 2, 3)):
+            (n, width, metric, m), seeds = CASES[name], range(101, 101 + count)
+            call = f"{m}, 'fast', metric={metric!r}, seed=1"
+            theirs = fmean(there.value_of(f"solve(table{n, width, metric, k}, {call}).value") for k in seeds)
+            brief, long = (
+                fmean(
+                    solve(
+                        table(n, width, metric, k), m, "fast", metric=metric, seed=s, time_limit=limit
+                    ).value
+                    for k in seeds
+                    for s in SEEDS[:3]
+                )
+                for limit in (None, seconds)
+            )
+            row(name, f"{theirs:.3f}", f"{brief:.3f}", seconds, f"{long:.3f}")
+
+
 def _measured(n: int, width: int, metric: str, work: str) -> tuple[float, float, float]:
     """In a new process: the seconds, the megabytes beyond those before it began, and the table's."""
     _, peak, printed = in_a_new_process(MEASURED.format(n=n, width=width, metric=metric, work=work))
@@ -140,4 +161,4 @@ def limits() -> None:
 
 
 if __name__ == "__main__":
-    {"rivals": rivals, "growth": growth, "matrices": matrices, "limits": limits}[sys.argv[1]]()
+    {part.__name__: part for part in (rivals, others, growth, matrices, limits)}[sys.argv[1]]()

@@ -2,8 +2,10 @@
 
 small SETTING...   n from 100 to 500: the mean time to the best value that a long run finds
 large SETTING...   instances like Palubeckis's: the mean gap to the best value of any run, at three times
+tables SETTING...  clustered embeddings: the mean time and value with no limit
 
-A setting changes fields of `Tuning`, as in "steps=n//4,pool=10". "" changes none.
+A setting changes fields of `Tuning` or of a table's first `Effort`, as in "steps=n//4,candidates=9*m".
+"" changes none.
 """
 
 import math
@@ -11,6 +13,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -19,9 +22,12 @@ from mdp_ref import Instance, load, solve
 from mdp_ref.formulation import Number, Values
 from mdp_ref.search import Interrupted, Random
 from mdp_ref.search.events import Event, NewBest
-from mdp_ref.solvers.fast import evolution
+from mdp_ref.solvers.fast import evolution, populations
+from mdp_ref.solvers.fast.populations import first_effort
+from mdp_ref.solvers.fast.rounds import Effort
 from mdp_ref.solvers.fast.tuning import Tuning, tuning_for
 from tools.measuring import row
+from tools.tables import CASES, table
 
 SECONDS = (0.5, 1, 2)
 LARGE = ((3000, 0.1, 1), (3000, 0.1, 2), (5000, 0.3, 1))
@@ -32,11 +38,16 @@ LARGE = ((3000, 0.1, 1), (3000, 0.1, 2), (5000, 0.3, 1))
 def changed(setting: str) -> Iterator[None]:
     """The solver with a setting, whose expressions may use n, m and the usual tuning t."""
 
-    def tuning(n: int, m: int) -> Tuning:
-        usual = tuning_for(n, m)
-        return usual._replace(**eval(f"dict({setting})", {"n": n, "m": m, "t": usual}))
+    def altered(usual: Any, n: int, m: int) -> Any:
+        fields = eval(f"dict({setting})", {"n": n, "m": m, "t": tuning_for(n, m)})
+        if unknown := fields.keys() - {*Tuning._fields, *Effort._fields}:
+            raise SystemExit(f"no such field: {', '.join(unknown)}")
+        return usual._replace(**{name: fields[name] for name in usual._fields if name in fields})
 
-    with patch.object(evolution, "tuning_for", tuning):
+    with (
+        patch.object(evolution, "tuning_for", lambda n, m: altered(tuning_for(n, m), n, m)),
+        patch.object(populations, "first_effort", lambda m: altered(first_effort(m), m, m)),
+    ):
         yield
 
 
@@ -100,5 +111,17 @@ def _progress(instance: Instance, seed: int) -> list[Number]:
     return [*values.values(), result.restarts]
 
 
+def tables(settings: list[str]) -> None:
+    """The benchmarks' own tables have seed 1, and seeds from 101."""
+    n, width, metric, m = CASES["5000 x 384"]
+    data = [table(n, width, metric, seed) for seed in range(2, 12)]
+    row("setting", "ms", "value")
+    for setting in settings:
+        with changed(setting):
+            results = [solve(x, m, "fast", metric=metric, seed=seed) for x in data for seed in range(4)]
+        seconds, value = np.mean([(result.seconds, result.value) for result in results], axis=0)
+        row(setting, 1000 * seconds, f"{value:.3f}")
+
+
 if __name__ == "__main__":
-    {part.__name__: part for part in (small, large)}[sys.argv[1]](sys.argv[2:])
+    {part.__name__: part for part in (small, large, tables)}[sys.argv[1]](sys.argv[2:])
