@@ -10,7 +10,7 @@ import numpy as np
 from mdp_ref.errors import InputError
 from mdp_ref.formulation import Elements, Instance, Label, Number, Values
 from mdp_ref.formulation.validation import INTEGER_LIMIT, REAL_LIMIT
-from mdp_ref.population.matrix import whole_matrix
+from mdp_ref.population.matrix import symmetric_table, whole_matrix
 from mdp_ref.population.origin import DerivedInstance, Origin
 from mdp_ref.population.space import FunctionSpace, Some, Space
 
@@ -159,18 +159,14 @@ def rough_between(instance: Instance, rows: Elements, columns: Some) -> Values:
 
 def rough_matrix(instance: Instance, items: Elements, check_time: Callable[[], None]) -> Values:
     """The same among some items, in double precision and symmetric."""
-    d = np.empty((len(items), len(items)))
-    for start in range(0, len(items), 1000):
+
+    def distances(rows: Elements, columns: Elements) -> Values:
         check_time()
-        rows, end = items[start : start + 1000], start + 1000
-        columns = items[:end] if start else rows  # BLAS halves the work for rows against themselves.
         table = rough_between(instance, rows, columns)
-        if not abs(float(table.max())) <= REAL_LIMIT:
-            table = quick_between(instance, rows, columns)  # It names the pair at fault.
-        d[start:end, :start], d[:start, start:end] = table[:, :start], table[:, :start].T
-        d[start:end, start:end] = np.maximum(table[:, start:], table[:, start:].T)
-    np.fill_diagonal(d, 0)
-    return d
+        is_sound = abs(float(table.max())) <= REAL_LIMIT
+        return table if is_sound else quick_between(instance, rows, columns)  # That names the pair at fault.
+
+    return symmetric_table(distances, items, 1000)
 
 
 def rough_row(instance: Instance, item: int) -> Values:

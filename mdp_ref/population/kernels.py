@@ -126,7 +126,7 @@ class Differences(TableSpace):
     """Manhattan distances with the features along the slow axis, so that BLAS can add them up."""
 
     def quick(self, rows: Elements, columns: Some) -> Values:
-        a, b = self.features(rows)[:, :, np.newaxis], self.features(columns)
+        a, b = self.features(rows)[:, :, np.newaxis], self.table[columns]
         table, across = np.zeros((len(a), len(b))), max(1, min(len(b), 1024))
         deep = min(self.width, max(16, CACHE_CELLS // (4 * across)))
         down = max(1, min(len(a), CACHE_CELLS // (deep * across)))

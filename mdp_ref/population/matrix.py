@@ -6,7 +6,7 @@ import numpy as np
 
 from mdp_ref.accelerated.allocator import keep_freed_memory
 from mdp_ref.formulation import Elements, Values
-from mdp_ref.population.space import CACHE_CELLS, Space
+from mdp_ref.population.space import CACHE_CELLS, Some, Space
 
 DIRECT = 10**7
 """Up to this many operations, every distance is computed by its definition."""
@@ -30,14 +30,14 @@ def whole_matrix(
     maxima = np.empty((n, len(tiles)))
     refine = not (direct or space.quick_is_exact)
 
-    def distances(rows: Elements, columns: slice) -> Values:
+    def distances(rows: Elements, columns: Some) -> Values:
         return space.exact(rows, space.listed(columns)) if direct else space.quick(rows, columns)
 
     for a, rows in enumerate(tiles):
         for b, columns in enumerate(tiles[: a + 1]):
             on_share((a * (a + 1) + 2 * b) / (len(tiles) * (len(tiles) + 1)))
             down, across = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
-            tile = _among(distances, rows) if a == b else distances(rows, across)
+            tile = symmetric_table(distances, rows, SIDE // 3) if a == b else distances(rows, across)
             largest = tile.max(axis=1)
             if not largest.max() <= 1e150:
                 check(tile, rows, columns)
@@ -49,14 +49,16 @@ def whole_matrix(
     return d
 
 
-def _among(distances: Callable[[Elements, slice], Values], items: Elements) -> Values:
-    """A tile on the diagonal, from little more than its lower triangle."""
-    tile = np.zeros((len(items), len(items)))
-    for start in range(0, len(items), SIDE // 3):
-        rows = items[start : start + SIDE // 3]
-        tile[start : start + len(rows), : start + len(rows)] = distances(rows, slice(items[0], rows[-1] + 1))
-    np.fill_diagonal(tile, 0)
-    return np.where(np.tri(len(items), dtype=bool), tile, tile.T)
+def symmetric_table(distances: Callable[[Elements, Elements], Values], items: Elements, step: int) -> Values:
+    """The distances among some items, from `step` rows at a time and little more than a triangle."""
+    d = np.empty((len(items), len(items)))
+    for start in range(0, len(items), step):
+        rows, end = items[start : start + step], start + step
+        table = distances(rows, items[:end] if start else rows)  # BLAS halves the work if they are the same.
+        d[start:end, :start], d[:start, start:end] = table[:, :start], table[:, :start].T
+        d[start:end, start:end] = np.maximum(table[:, start:], table[:, start:].T)
+    np.fill_diagonal(d, 0)
+    return d
 
 
 def _refine_maxima(
