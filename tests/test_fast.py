@@ -147,6 +147,14 @@ def test_random_starts_lean_to_the_elements_of_large_total_distance():
     assert totals[starts.any(axis=0)].min() > 0.4
 
 
+def test_the_totals_rank_the_elements_as_their_distances_do_though_they_outgrow_the_weights_type():
+    instance = Instance(load(Random(1).uniform(200)[:, np.newaxis] ** 8, metric="euclidean").d, 2)
+    weights = weights_for(instance, no_deadline)
+    totals, sums = weights.totals(no_deadline), instance.d.sum(axis=0)
+    assert np.ptp(totals) > np.iinfo(weights.rows.dtype).max
+    np.testing.assert_allclose((totals - totals[0]) / weights.scale, sums - sums[0], atol=1e-5)
+
+
 def test_a_stale_pool_is_emptied_and_a_stall_ends_the_run():
     result = solve("silva-n30-m8-s1", None, "fast", seed=1, stall=6000)
     assert result.stop_reason == "stall" and result.restarts >= 1
@@ -197,6 +205,17 @@ def test_a_target_is_noticed_within_a_generation(name):
     result = solve(name, None, "fast", seed=3, target=best.value)
     assert result.stop_reason == "target"
     assert result.iterations <= best.best_iteration + STEPS_PER_CHECK < generation
+
+
+def test_a_best_is_dated_rightly_whether_roaming_or_refining_found_it():
+    points = load(Random(1).uniform(2200).reshape(-1, 2), metric="euclidean")
+    tuning, phases = tuning_for(1100, 30), set()
+    for seed, instance in enumerate([load("silva-n1100-m30-s1"), Instance(points.d, 30)] * 3):
+        best = solve(instance, None, "fast", seed=seed, iterations=tuning.steps)
+        result = solve(instance, None, "fast", seed=seed, target=best.value, iterations=tuning.steps)
+        assert 0 <= result.iterations - best.best_iteration <= STEPS_PER_CHECK
+        phases.add(best.best_iteration > tuning.roaming * tuning.steps)
+    assert phases == {False, True}
 
 
 def test_with_no_limit_it_stops_once_settled_and_a_budget_is_used_in_full():

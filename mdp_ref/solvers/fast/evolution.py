@@ -58,7 +58,7 @@ class _Evolution:
         n, m = run.instance.n, run.instance.m
         self.run, self.pairs, self.tuning = run, math.comb(m, 2), tuning_for(n, m)
         self.weights = weights_for(run.instance, run.check_time, narrow)
-        self.totals = self.weights.d_in(np.ones(n, bool), run.check_time)
+        self.totals = self.weights.totals(run.check_time)
         self.new_pool = partial(Pool, n, m, self.tuning, run.random)
         self.pool, self.elders = self.new_pool(), self.new_pool()
         self.spacing = 0
@@ -74,9 +74,8 @@ class _Evolution:
             # A working set's bound says nothing of its table, and a round of no steps would look stuck.
             if run.reason_to_stop() or (not len(starts) and _meets_the_bound(run)):
                 break
-            if patience and (
-                self.arrivals >= tuning.arrivals or run.iteration - run.best_iteration >= patience
-            ):
+            idle = run.iteration - run.best_iteration
+            if patience and (idle >= patience or self.arrivals >= tuning.arrivals):
                 break
         if len(self.elders.values):
             self.pool.adopt(self.elders, self.spacing)
@@ -127,19 +126,17 @@ class _Evolution:
         """
         run, tuning = self.run, self.tuning
         left = math.inf if run.stop.iterations is None else run.stop.iterations - run.iteration
-        steps, walks = (
-            int(min(generation_steps(tuning, run.restarts), left)),
-            Walks(weights, starts, run.check_time),
-        )
+        steps = int(min(generation_steps(tuning, run.restarts), left))
+        walks = Walks(weights, starts, run.check_time)
         if not (roaming := int(tuning.roaming * steps)):
             return self._stretch(walks, steps, tenures)
         first = self._stretch(walks, roaming, np.transpose([tuning.roaming_tenures] * len(starts)))
         if first.taken < roaming:
             return first
-        then = self._stretch(Walks(weights, first.members, lambda: None), steps - roaming, tenures)
-        return then._replace(
-            steps=np.where(then.steps, roaming + then.steps, first.steps), taken=roaming + then.taken
-        )
+        walks = Walks(weights, first.members, lambda: None)  # Ending here would lose what they found.
+        then = self._stretch(walks, steps - roaming, tenures)
+        reached_at = np.where(then.steps, roaming + then.steps, first.steps)
+        return then._replace(steps=reached_at, taken=roaming + then.taken)
 
     def _stretch(self, walks: Walks, steps: int, tenures: Elements) -> Found:
         run, goal = self.run, None
@@ -149,8 +146,8 @@ class _Evolution:
         return walks.walk(calendar, lambda: run.seconds_left > 0, goal)
 
     def _admit(self, pool: Pool, found: Found, tenures: Elements) -> None:
-        """Count the steps, offer a new best as of the step that reached it, and update the pool."""
-        run, began, best = self.run, self.run.iteration, found.values.argmax()
+        """Count the steps, offer a new best as of the first step that reached it, and update the pool."""
+        run, began, best = self.run, self.run.iteration, np.lexsort((found.steps, -found.values))[0]
         if (value := found.values.item(best)) > self.highest:
             self.highest, self.arrivals = value, 0
             run.iteration += found.steps.item(best)

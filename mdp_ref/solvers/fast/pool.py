@@ -9,6 +9,7 @@ from mdp_ref.solvers.fast.tuning import Tuning
 from mdp_ref.solvers.fast.walks import Found
 
 VOTE = 2**16
+"""Chance adds less than this to an element's votes."""
 
 
 class Pool:
@@ -54,11 +55,10 @@ class Pool:
         self.idle = 0
 
     def strangers(self, count: int, totals: Values) -> tuple[Mask, Elements]:
-        """Random starts for `count` walks, and their tenures."""
+        """Random starts for `count` walks, which lean to large `totals`, and their tenures."""
         votes = np.empty((count, self.n), np.int64)
-        votes[:, np.argsort(totals, kind="stable")] = (
-            np.arange(self.n) * int(self.tuning.bias * VOTE) // self.n
-        )
+        by_rank = np.arange(self.n) * int(self.tuning.bias * VOTE) // self.n
+        votes[:, np.argsort(totals, kind="stable")] = by_rank
         return self._filled(votes), self._varied(self._typical, count)
 
     def children(self, count: int) -> tuple[Mask, Elements]:
@@ -74,7 +74,7 @@ class Pool:
         return self._filled(votes * VOTE), self._varied(self.tenures[:, first], count)
 
     def _filled(self, votes: Values) -> Mask:
-        """In each row the m elements with most votes, ties at random. The keys are all distinct."""
+        """In each row the m elements with most votes and luck. The keys are all distinct."""
         noise = self.random.bits(-(-votes.size // 4)).astype("<u8", copy=False).view("<u2")[: votes.size]
         keys = (votes + noise.reshape(votes.shape)) * self.n + np.arange(self.n)
         chosen: Mask = keys >= np.partition(keys, -self.m, axis=1)[:, -self.m, np.newaxis]

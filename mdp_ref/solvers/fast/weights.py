@@ -47,6 +47,14 @@ class Weights(NamedTuple):
             ]
         return total
 
+    def totals(self, check_time: Callable[[], None]) -> Values:
+        """Each element's sum of weights to all of N, less a constant. No whole type is sure to hold it."""
+        n = len(self.rows) - 1
+        blocks = (
+            self.rows[block, :n].sum(axis=0, dtype=np.float64) for block in row_blocks(n, n, check_time)
+        )
+        return sum(blocks, np.zeros(n))
+
     def value(self, members: Mask, d_in: Values) -> Values:
         """The value of each row of `members`, from the sum of their D_in."""
         values: Values = (d_in + members @ self.to_the_held) // 2 + self.held
