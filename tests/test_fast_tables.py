@@ -185,3 +185,12 @@ def test_a_large_working_set_hands_on_no_more_rivals_than_a_small_one_has_walks(
     search = populations.PopulationSearch(Run("fast", table, seed=1), populations.Effort(1100, 100), False)
     search.perform()
     assert len(search.rivals) == populations.RIVALS
+
+
+def test_a_table_of_ties_uses_its_iterations_and_ends():
+    result = solve(np.eye(402, 401), 3, "fast", metric="euclidean", iterations=9)
+    assert (result.value, result.iterations, result.stop_reason) == (
+        pytest.approx(3 * 2**0.5),
+        9,
+        "iterations",
+    )

@@ -204,7 +204,8 @@ def test_more_jobs_keep_the_requirements():
 
 def test_a_search_with_no_move_to_make_ends_before_its_iterations_do():
     assert solve(POINTS, **LINE, groups=GROUPS, quota="x=2,z=1,y=..2", iterations=9).iterations == 0
-    assert solve(np.eye(402, 401), 3, "fast", metric="euclidean", iterations=9).stop_reason == "completed"
+    whole = solve(np.eye(402, 401), 402, "fast", metric="euclidean", iterations=9)
+    assert (whole.iterations, whole.stop_reason) == (0, "completed")
 
 
 # How they are asked for
