@@ -1,5 +1,7 @@
 """The lockstep solver."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 
@@ -48,6 +50,11 @@ def test_the_walks_in_lockstep_equal_plain_walks_one_by_one():
                 }
                 path.append(members)
             best = max(path, key=lambda s: z(instance, s))
+            at_the_end = np.isin(np.arange(30), list(members))
+            side = np.where(at_the_end, -1, 1) * ~np.isin(np.arange(30), list(tabu))
+            assert (
+                walks._score[w, :30] == weights.d_in(at_the_end, no_deadline) + side * weights.offset
+            ).all()
             assert (set(np.flatnonzero(found.members[w])), found.steps[w]) == (best, path.index(best))
             assert found.values[w] + 45 * weights.centre == z(instance, best)
         assert found.taken == 60
@@ -92,7 +99,7 @@ def test_an_overflow_of_int16_is_noticed_and_a_wider_type_takes_over(monkeypatch
         evolution, "Walks", lambda weights, *rest: kinds.append(weights.rows.dtype) or Walks(weights, *rest)
     )
     assert solve(d, 30, "fast", seed=1, iterations=600).value == 900 * 435
-    assert kinds[0] == "i2" and kinds[-1] == "i4"
+    assert [kind for kind, _ in groupby(kinds)] == ["i2", "i4"]
 
 
 def test_walks_whose_sums_outgrow_their_type_never_report_a_wrong_value():
