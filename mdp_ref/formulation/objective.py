@@ -22,7 +22,7 @@ def objective(instance: Instance, elements: Iterable[int]) -> Number:
     5
     """
     chosen = np.sort(checked_elements(instance, elements))
-    blocks = (  # Each element against those before it.
+    blocks = (  # Each element j against every i < j. `tril` zeroes the other pairs, so that each counts once.
         np.tril(instance.between(chosen[k : k + ROWS], chosen[: k + ROWS]), k - 1)
         for k in range(0, len(chosen), ROWS)
     )

@@ -148,9 +148,10 @@ class TableSpace(Space):
         first, step = np.array([0]), max(1, 16 * CACHE_CELLS // self.width)
         greatest, most = 0.0, 2.001 if self.metric == "cosine" else math.inf
         for start in range(0, self.n, step):
-            if greatest < most:
-                greatest = max(4.01 * float(self.rough(first, slice(start, start + step)).max()), greatest)
-        return min(greatest, most)
+            greatest = max(4.01 * float(self.rough(first, slice(start, start + step)).max()), greatest)
+            if greatest >= most:
+                return most
+        return greatest
 
     @cached_property
     def is_whole(self) -> bool:

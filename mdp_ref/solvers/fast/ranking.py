@@ -6,8 +6,8 @@ import numpy as np
 
 from mdp_ref.formulation import Elements, Instance, Values
 from mdp_ref.population.items import rough_between
+from mdp_ref.population.swaps import BLOCK
 
-BLOCK = 2**18
 MOST_KEPT = 2**21
 """Up to so many distances are kept from one call to the next, which mostly needs the same rows."""
 
@@ -51,7 +51,5 @@ class Ranking:
         for start in range(0, self.count, step):
             check_time()
             piece = slice(start, start + step)
-            yield (
-                piece,
-                rough_between(self.instance, items, piece if self.among is None else self.among[piece]),
-            )
+            columns = piece if self.among is None else self.among[piece]
+            yield piece, rough_between(self.instance, items, columns)

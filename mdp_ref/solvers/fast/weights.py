@@ -41,10 +41,9 @@ class Weights(NamedTuple):
         """Each element's sum of weights to the members."""
         n, chosen = len(members), np.flatnonzero(members)
         total: Values = self.to_the_held + members * np.int64(self.offset)  # Undoes the diagonal.
+        wide_enough = np.promote_types(self.rows.dtype, np.int32)
         for block in row_blocks(len(chosen), n, check_time):
-            total += self.rows[chosen[block]].sum(axis=0, dtype=np.promote_types(self.rows.dtype, np.int32))[
-                :n
-            ]
+            total += self.rows[chosen[block]].sum(axis=0, dtype=wide_enough)[:n]
         return total
 
     def totals(self, check_time: Callable[[], None]) -> Values:
